@@ -1,0 +1,3 @@
+//! Safe wrappers over libc, one file per topic. Other layers reach libc only through these.
+
+pub mod locale;

@@ -1,0 +1,199 @@
+//! Characters in byte strings. In UTF-8, a byte that is not part of a valid sequence is one character.
+
+use std::sync::{Arc, LazyLock};
+
+use crate::{guard, sys};
+
+/// What awk needs from a locale. It is a copy, so runs on other threads cannot disturb it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Locale {
+    pub(crate) utf8: bool,
+    pub(crate) decimal_point: Vec<u8>,
+    pub(crate) thousands_separator: Vec<u8>,
+    /// The sizes of digit groups, in the format of `lconv.grouping`.
+    pub(crate) grouping: Vec<u8>,
+    /// What bytes 128 to 255 mean in a single-byte locale. Empty in the C locale and in UTF-8.
+    high_bytes: Vec<HighByte>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct HighByte {
+    character: Option<char>,
+    upper: u8,
+    lower: u8,
+}
+
+impl Locale {
+    fn plain(utf8: bool) -> Arc<Locale> {
+        let decimal_point = b".".to_vec();
+        Arc::new(Locale { utf8, decimal_point, thousands_separator: vec![], grouping: vec![], high_bytes: vec![] })
+    }
+
+    /// The C locale: every byte is a character.
+    pub fn bytes() -> Arc<Locale> {
+        static BYTES: LazyLock<Arc<Locale>> = LazyLock::new(|| Locale::plain(false));
+        BYTES.clone()
+    }
+
+    /// The C.UTF-8 locale.
+    pub fn utf8() -> Arc<Locale> {
+        static UTF8: LazyLock<Arc<Locale>> = LazyLock::new(|| Locale::plain(true));
+        UTF8.clone()
+    }
+
+    /// The locale that the process chose with `setlocale`. Multibyte encodings other than UTF-8 are
+    /// read as bytes.
+    pub fn current() -> Arc<Locale> {
+        use sys::locale::{byte_to_char, byte_to_lower, byte_to_upper};
+        let utf8 = sys::locale::is_utf8();
+        let describe =
+            |byte| HighByte { character: byte_to_char(byte), upper: byte_to_upper(byte), lower: byte_to_lower(byte) };
+        let mut high_bytes: Vec<HighByte> = if utf8 { vec![] } else { (0x80..=0xff).map(describe).collect() };
+        if high_bytes.iter().all(|byte| byte.character.is_none()) {
+            high_bytes.clear();
+        }
+        Arc::new(Locale {
+            utf8,
+            decimal_point: sys::locale::decimal_point(),
+            thousands_separator: sys::locale::thousands_separator(),
+            grouping: sys::locale::grouping(),
+            high_bytes,
+        })
+    }
+
+    /// The same locale with every byte as a character, as `-b` asks.
+    pub fn as_bytes(&self) -> Arc<Locale> {
+        Arc::new(Locale { utf8: false, ..self.clone() })
+    }
+
+    fn high_byte(&self, byte: u8) -> Option<&HighByte> {
+        self.high_bytes.get(usize::from(byte).wrapping_sub(0x80))
+    }
+
+    /// The character that a byte stands for on its own.
+    pub(crate) fn byte_to_char(&self, byte: u8) -> Option<char> {
+        if byte.is_ascii() { Some(byte.into()) } else { self.high_byte(byte)?.character }
+    }
+
+    pub(crate) fn byte_to_upper(&self, byte: u8) -> u8 {
+        self.high_byte(byte).map_or(byte.to_ascii_uppercase(), |high| high.upper)
+    }
+
+    pub(crate) fn byte_to_lower(&self, byte: u8) -> u8 {
+        self.high_byte(byte).map_or(byte.to_ascii_lowercase(), |high| high.lower)
+    }
+
+    /// The size in bytes of the character that starts `text`, which must not be empty.
+    #[inline]
+    pub(crate) fn char_width(&self, text: &[u8]) -> usize {
+        if self.utf8 { utf8_width(text) } else { 1 }
+    }
+
+    #[inline]
+    pub(crate) fn char_count(&self, text: &[u8]) -> usize {
+        if self.utf8 { utf8_count(text) } else { text.len() }
+    }
+
+    /// The size in bytes of the first `count` characters, or of all if there are fewer.
+    #[inline]
+    pub(crate) fn prefix_width(&self, text: &[u8], count: usize) -> usize {
+        if self.utf8 { utf8_skip(text, count) } else { count.min(text.len()) }
+    }
+
+    pub(crate) fn append_upper(&self, text: &[u8], out: &mut Vec<u8>) {
+        self.append_mapped(text, out, u8::to_ascii_uppercase, Locale::byte_to_upper, char_to_upper);
+    }
+
+    pub(crate) fn append_lower(&self, text: &[u8], out: &mut Vec<u8>) {
+        self.append_mapped(text, out, u8::to_ascii_lowercase, Locale::byte_to_lower, char_to_lower);
+    }
+
+    #[inline]
+    fn append_mapped(
+        &self,
+        text: &[u8],
+        out: &mut Vec<u8>,
+        map_ascii: impl Fn(&u8) -> u8,
+        map_byte: impl Fn(&Locale, u8) -> u8,
+        map_char: impl Fn(char) -> char,
+    ) {
+        guard::reserve(out, text.len());
+        if text.is_ascii() {
+            out.extend(text.iter().map(map_ascii));
+        } else if !self.utf8 {
+            out.extend(text.iter().map(|&byte| map_byte(self, byte)));
+        } else {
+            for chunk in text.utf8_chunks() {
+                for character in chunk.valid().chars() {
+                    guard::append(out, map_char(character).encode_utf8(&mut [0; 4]).as_bytes());
+                }
+                guard::append(out, chunk.invalid());
+            }
+        }
+    }
+}
+
+/// One character for one, as C's `towupper` does: `ß` stays as it is.
+pub fn char_to_upper(character: char) -> char {
+    let mut upper = character.to_uppercase();
+    if upper.len() == 1 { upper.next().unwrap_or(character) } else { character }
+}
+
+pub fn char_to_lower(character: char) -> char {
+    character.to_lowercase().next().unwrap_or(character)
+}
+
+#[inline]
+pub fn is_continuation(byte: u8) -> bool {
+    byte & 0xc0 == 0x80
+}
+
+/// The size of the UTF-8 character that starts `text`, which must not be empty.
+#[inline]
+pub fn utf8_width(text: &[u8]) -> usize {
+    match *text {
+        [0..0xc2, ..] => 1,
+        [0xc2..=0xdf, 0x80..=0xbf, ..] => 2,
+        [0xe0, 0xa0..=0xbf, 0x80..=0xbf, ..]
+        | [0xed, 0x80..=0x9f, 0x80..=0xbf, ..]
+        | [0xe1..=0xec | 0xee..=0xef, 0x80..=0xbf, 0x80..=0xbf, ..] => 3,
+        [0xf0, 0x90..=0xbf, 0x80..=0xbf, 0x80..=0xbf, ..]
+        | [0xf1..=0xf3, 0x80..=0xbf, 0x80..=0xbf, 0x80..=0xbf, ..]
+        | [0xf4, 0x80..=0x8f, 0x80..=0xbf, 0x80..=0xbf, ..] => 4,
+        _ => 1,
+    }
+}
+
+/// The start of the character that ends at `end`, which must be a character boundary above 0.
+#[inline]
+pub fn utf8_previous(text: &[u8], end: usize) -> usize {
+    if !is_continuation(text[end - 1]) {
+        return end - 1;
+    }
+    (2..=end.min(4)).find(|&width| utf8_width(&text[end - width..]) == width).map_or(end - 1, |width| end - width)
+}
+
+#[inline]
+pub fn utf8_count(text: &[u8]) -> usize {
+    if text.is_ascii() {
+        return text.len();
+    }
+    text.utf8_chunks().map(|chunk| chunk.valid().chars().count() + chunk.invalid().len()).sum()
+}
+
+/// The size in bytes of the first `count` characters, or of all if there are fewer.
+#[inline]
+pub fn utf8_skip(text: &[u8], count: usize) -> usize {
+    let least = count.min(text.len());
+    if text[..least].is_ascii() {
+        return least;
+    }
+    let mut offset = 0;
+    for _ in 0..count {
+        if offset == text.len() {
+            break;
+        }
+        offset += utf8_width(&text[offset..]);
+    }
+    offset
+}
