@@ -1,0 +1,3 @@
+//! Numbers of any size.
+
+pub enum Big {}

@@ -1,0 +1,240 @@
+//! The reference-counted block behind a long string.
+//!
+//! A block is a [`Header`], the bytes, a NUL and spare room. A large block ends in a [`Cursor`]. The
+//! length lives in the `Value`, which points at the bytes, so reading a string never touches the header.
+
+use std::alloc::{self, Layout};
+use std::cell::Cell;
+use std::ptr::NonNull;
+
+use crate::guard;
+use crate::text::{is_continuation, utf8_count, utf8_previous, utf8_skip};
+
+const UNKNOWN: u32 = u32::MAX;
+const WORD: usize = 8;
+/// Below this block size, scanning from the start is as fast as keeping a cursor.
+const CURSOR_FROM: usize = 64;
+
+#[repr(C)]
+struct Header {
+    references: Cell<u32>,
+    words: u32,
+    /// How many UTF-8 characters the string has, once someone has asked.
+    characters: Cell<u32>,
+}
+
+/// The last character that was looked up, which makes walking through a string linear.
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+struct Cursor {
+    character: u32,
+    byte: u32,
+}
+
+/// Points at a block's bytes. The caller of every unsafe method must hold a reference to the block.
+#[derive(Clone, Copy)]
+pub struct Block(pub NonNull<u8>);
+
+/// The layout for `capacity` bytes, rounded up to what malloc hands out anyway.
+fn layout_for(capacity: usize) -> Layout {
+    let mut size = capacity.saturating_add(size_of::<Header>() + 1);
+    if size > u32::MAX as usize * WORD / 2 {
+        guard::out_of_memory(capacity);
+    }
+    if size > CURSOR_FROM - WORD {
+        size += size_of::<Cursor>();
+    }
+    layout_of((size + WORD).next_multiple_of(2 * WORD) - WORD)
+}
+
+#[inline]
+fn layout_of(size: usize) -> Layout {
+    // SAFETY: the alignment is a power of two, and `layout_for` keeps sizes far below `isize::MAX`.
+    unsafe { Layout::from_size_align_unchecked(size, WORD) }
+}
+
+impl Block {
+    /// A block with one reference and room for `capacity` bytes, none of them written yet.
+    #[inline]
+    pub fn allocate(capacity: usize) -> Block {
+        let layout = layout_for(capacity);
+        guard::charge(layout.size());
+        // SAFETY: the layout is not empty.
+        let start = unsafe { alloc::alloc(layout) };
+        let Some(start) = NonNull::new(start) else {
+            guard::refund(layout.size());
+            guard::out_of_memory(layout.size())
+        };
+        let words = (layout.size() / WORD) as u32;
+        // SAFETY: the allocation is aligned for a header and longer than one.
+        unsafe {
+            start.cast().write(Header { references: Cell::new(1), words, characters: Cell::new(UNKNOWN) });
+            Block(start.add(size_of::<Header>()))
+        }
+    }
+
+    #[inline]
+    unsafe fn header<'a>(self) -> &'a Header {
+        // SAFETY: the header comes just before the bytes, and the caller keeps the block alive.
+        unsafe { self.0.sub(size_of::<Header>()).cast().as_ref() }
+    }
+
+    #[inline]
+    unsafe fn size(self) -> usize {
+        // SAFETY: the caller keeps the block alive.
+        unsafe { self.header() }.words as usize * WORD
+    }
+
+    #[inline]
+    pub unsafe fn capacity(self) -> usize {
+        // SAFETY: the caller keeps the block alive.
+        let size = unsafe { self.size() };
+        size - size_of::<Header>() - 1 - if size > CURSOR_FROM { size_of::<Cursor>() } else { 0 }
+    }
+
+    #[inline]
+    pub unsafe fn is_unique(self) -> bool {
+        // SAFETY: the caller keeps the block alive.
+        unsafe { self.header() }.references.get() == 1
+    }
+
+    #[inline]
+    pub unsafe fn retain(self) {
+        // SAFETY: the caller keeps the block alive.
+        let references = &unsafe { self.header() }.references;
+        references.set(references.get().checked_add(1).unwrap_or_else(|| guard::out_of_memory(WORD)));
+    }
+
+    /// Gives up the caller's reference.
+    #[inline]
+    pub unsafe fn release(self) {
+        // SAFETY: the block is alive until the last reference goes, and was allocated with this layout.
+        unsafe {
+            let references = &self.header().references;
+            references.set(references.get() - 1);
+            if references.get() == 0 {
+                let size = self.size();
+                guard::refund(size);
+                alloc::dealloc(self.0.as_ptr().sub(size_of::<Header>()), layout_of(size));
+            }
+        }
+    }
+
+    /// Moves a block that has one reference into one with room for `capacity` bytes, which is more.
+    pub unsafe fn grow(self, capacity: usize) -> Block {
+        let new_size = layout_for(capacity).size();
+        // SAFETY: the caller holds the only reference, and the old layout is the one it was allocated with.
+        unsafe {
+            let (old_size, cursor) = (self.size(), self.cursor().map(|cursor| cursor.read()));
+            guard::charge(new_size - old_size);
+            let start = alloc::realloc(self.0.as_ptr().sub(size_of::<Header>()), layout_of(old_size), new_size);
+            let Some(start) = NonNull::new(start) else {
+                guard::refund(new_size - old_size);
+                guard::out_of_memory(new_size)
+            };
+            start.cast::<Header>().as_mut().words = (new_size / WORD) as u32;
+            let grown = Block(start.add(size_of::<Header>()));
+            if let Some(place) = grown.cursor() {
+                place.write(cursor.unwrap_or(std::mem::MaybeUninit::new(Cursor::default())));
+            }
+            grown
+        }
+    }
+
+    /// The cursor's place. It holds a cursor whenever the character count is known.
+    #[inline]
+    unsafe fn cursor(self) -> Option<NonNull<std::mem::MaybeUninit<Cursor>>> {
+        // SAFETY: the caller keeps the block alive, and `capacity` leaves its last bytes for the cursor.
+        unsafe {
+            let size = self.size();
+            (size > CURSOR_FROM).then(|| self.0.add(size - size_of::<Header>() - size_of::<Cursor>()).cast())
+        }
+    }
+
+    /// Copies `bytes` to `offset` and ends the string there. They must fit, and not lie in this block.
+    #[inline]
+    pub unsafe fn write_at(self, offset: usize, bytes: &[u8]) {
+        // SAFETY: the caller has checked the capacity, which leaves room for the terminator.
+        unsafe {
+            let end = self.0.as_ptr().add(offset);
+            match *bytes {
+                [byte] => end.write(byte),
+                _ => end.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()),
+            }
+            end.add(bytes.len()).write(0);
+        }
+    }
+
+    #[inline]
+    pub unsafe fn forget_characters(self) {
+        // SAFETY: the caller keeps the block alive.
+        unsafe { self.header() }.characters.set(UNKNOWN);
+    }
+
+    /// Keeps the character count right after an append that made the string `length` bytes long.
+    #[inline]
+    pub unsafe fn note_appended(self, added: &[u8], length: usize) {
+        // SAFETY: the caller keeps the block alive.
+        let characters = &unsafe { self.header() }.characters;
+        if characters.get() != UNKNOWN {
+            let completes_a_character = added.first().is_some_and(|&byte| is_continuation(byte));
+            let countable = !completes_a_character && length < UNKNOWN as usize;
+            characters.set(if countable { characters.get() + utf8_count(added) as u32 } else { UNKNOWN });
+        }
+    }
+
+    /// The number of UTF-8 characters in `text`, which is this block's string.
+    #[inline]
+    pub unsafe fn characters(self, text: &[u8]) -> usize {
+        // SAFETY: the caller keeps the block alive.
+        unsafe {
+            match self.header().characters.get() {
+                UNKNOWN => self.count_characters(text),
+                known => known as usize,
+            }
+        }
+    }
+
+    unsafe fn count_characters(self, text: &[u8]) -> usize {
+        let count = utf8_count(text);
+        if text.len() < UNKNOWN as usize {
+            // SAFETY: the caller keeps the block alive, and no string reaches into the cursor's place.
+            unsafe {
+                self.header().characters.set(count as u32);
+                if let Some(place) = self.cursor() {
+                    place.cast().write(Cursor::default());
+                }
+            }
+        }
+        count
+    }
+
+    /// Where UTF-8 character number `index` starts in `text`, which is this block's string.
+    #[inline]
+    pub unsafe fn offset_of(self, text: &[u8], index: usize) -> usize {
+        // SAFETY: the caller keeps the block alive, and counting the characters has set the cursor.
+        unsafe {
+            let count = self.characters(text);
+            if count == text.len() || index >= count {
+                return if index >= count { text.len() } else { index };
+            }
+            let Some(place) = self.cursor().filter(|_| text.len() < UNKNOWN as usize) else {
+                return utf8_skip(text, index);
+            };
+            let offset = seek(text, count, place.cast::<Cursor>().read(), index);
+            place.cast().write(Cursor { character: index as u32, byte: offset as u32 });
+            offset
+        }
+    }
+}
+
+/// Walks to character `index` from the nearest of the start, the cursor and the end.
+fn seek(text: &[u8], count: usize, cursor: Cursor, index: usize) -> usize {
+    let starts = [(cursor.character as usize, cursor.byte as usize), (0, 0), (count, text.len())];
+    let (character, byte) = starts.into_iter().min_by_key(|start| start.0.abs_diff(index)).unwrap_or_default();
+    if index >= character {
+        byte + utf8_skip(&text[byte..], index - character)
+    } else {
+        (index..character).fold(byte, |end, _| utf8_previous(text, end))
+    }
+}

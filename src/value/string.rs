@@ -1,0 +1,294 @@
+//! Making, extending and slicing the strings that values hold.
+
+use std::ops::Range;
+
+use super::heap::Block;
+use super::scalar::{BELOW_LENGTH, Kind, LENGTH_SHIFT, Value};
+use crate::guard;
+use crate::text::{utf8_count, utf8_skip};
+
+/// The longest string that fits inside a value.
+pub const INLINE_CAPACITY: usize = 14;
+/// How many readable bytes [`Value::field`] needs from the start of its text.
+const WIDE_READ: usize = 16;
+const HIGH_BITS: u128 = u128::from_le_bytes([0x80; 16]);
+
+/// `FIRST_BYTES[n]` keeps the first `n` bytes of a word.
+static FIRST_BYTES: [u128; 16] = {
+    let mut masks = [0; 16];
+    let mut length = 0;
+    while length < 16 {
+        masks[length] = (1 << (8 * length)) - 1;
+        length += 1;
+    }
+    masks
+};
+
+/// Up to 15 bytes as a zero-padded word, by overlapping reads: a `memcpy` call would cost more.
+#[inline(always)]
+pub(super) fn pack(text: &[u8]) -> u128 {
+    let length = text.len();
+    if let (Some(head), Some(tail)) = (text.first_chunk(), text.last_chunk()) {
+        u128::from(u64::from_le_bytes(*head)) | u128::from(u64::from_le_bytes(*tail) >> 8 >> (8 * (15 - length))) << 64
+    } else if let (Some(head), Some(tail)) = (text.first_chunk(), text.last_chunk()) {
+        (u64::from(u32::from_le_bytes(*head)) | u64::from(u32::from_le_bytes(*tail)) << (8 * (length - 4))).into()
+    } else if length > 0 {
+        let byte_at = |index: usize| u64::from(text[index]) << (8 * index);
+        (byte_at(0) | byte_at(length / 2) | byte_at(length - 1)).into()
+    } else {
+        0
+    }
+}
+
+impl Value {
+    #[inline]
+    pub fn string(text: impl AsRef<[u8]>) -> Value {
+        Value::with_text(text.as_ref(), Kind::String)
+    }
+
+    /// Text from outside the program: a strnum if it looks like a number.
+    #[inline]
+    pub fn input(text: impl AsRef<[u8]>) -> Value {
+        Value::with_text(text.as_ref(), Kind::Input)
+    }
+
+    pub fn regex(pattern: impl AsRef<[u8]>) -> Value {
+        Value::with_text(pattern.as_ref(), Kind::Regex)
+    }
+
+    #[inline]
+    pub(super) fn with_text(text: &[u8], kind: Kind) -> Value {
+        if text.len() <= INLINE_CAPACITY {
+            Value::inline(pack(text), text.len(), kind)
+        } else {
+            Value::joined_on_heap(text, &[], text.len(), kind)
+        }
+    }
+
+    fn joined_on_heap(head: &[u8], tail: &[u8], capacity: usize, kind: Kind) -> Value {
+        let length = head.len() + tail.len();
+        let block = Block::allocate(capacity.max(length));
+        // SAFETY: the block is new and has room for both parts.
+        unsafe {
+            block.write_at(0, head);
+            if !tail.is_empty() {
+                block.write_at(head.len(), tail);
+            }
+        }
+        Value::on_heap(block, length, kind)
+    }
+
+    /// A field of the record, without allocating. A long one is borrowed until it is cloned.
+    ///
+    /// # Safety
+    /// 16 bytes from the start of `text` must be readable, and the text must stay as it is for as
+    /// long as the result is read.
+    #[inline(always)]
+    pub unsafe fn field(text: &[u8]) -> Value {
+        if text.len() > INLINE_CAPACITY {
+            return Value::borrowing(text, Kind::Input);
+        }
+        // SAFETY: the caller promises that these bytes are readable.
+        let wide = unsafe { text.as_ptr().cast::<[u8; WIDE_READ]>().read() };
+        Value::inline(u128::from_le_bytes(wide) & FIRST_BYTES[text.len()], text.len(), Kind::Input)
+    }
+
+    /// The bytes and length of a short string, as a zero-padded word.
+    #[inline(always)]
+    pub fn packed(&self) -> Option<(u128, usize)> {
+        self.is_inline().then(|| {
+            (
+                u128::from(self.low) | u128::from(self.high & BELOW_LENGTH) << 64,
+                (self.high >> LENGTH_SHIFT) as usize & 15,
+            )
+        })
+    }
+
+    /// The reverse of [`Value::packed`], for a string of the same or a smaller length.
+    #[inline(always)]
+    pub fn from_packed(bytes: u128, length: usize) -> Value {
+        let length = length.min(INLINE_CAPACITY);
+        Value::inline(bytes & FIRST_BYTES[length], length, Kind::String)
+    }
+
+    /// The same as [`Value::packed`], if the string is ASCII.
+    #[inline(always)]
+    pub fn packed_ascii(&self) -> Option<(u128, usize)> {
+        self.packed().filter(|(bytes, _)| bytes & HIGH_BITS == 0)
+    }
+
+    /// Replaces this value with a string, reusing its block when that is about the right size.
+    #[inline]
+    pub fn set_text(&mut self, text: &[u8], kind: Kind) {
+        debug_assert!(matches!(kind, Kind::String | Kind::Input | Kind::Regex));
+        if text.len() <= INLINE_CAPACITY {
+            *self = Value::inline(pack(text), text.len(), kind);
+        } else {
+            self.set_long_text(text, kind);
+        }
+    }
+
+    fn set_long_text(&mut self, text: &[u8], kind: Kind) {
+        // SAFETY: this value holds the block. If it is the only holder, then `&mut self` shows that
+        // `text` is not in it.
+        unsafe {
+            match self.block() {
+                Some(block) if block.is_unique() && (text.len()..2 * text.len() + 64).contains(&block.capacity()) => {
+                    block.write_at(0, text);
+                    block.forget_characters();
+                    std::mem::forget(std::mem::replace(self, Value::on_heap(block, text.len(), kind)));
+                }
+                _ => *self = Value::joined_on_heap(text, &[], text.len(), kind),
+            }
+        }
+    }
+
+    /// Stores a copy of `source`. Borrowed text goes into this value's own block when it fits.
+    #[inline]
+    pub fn assign(&mut self, source: &Value) {
+        match source.text() {
+            Some(text) if !source.is_inline() && source.block().is_none() => self.set_long_text(text, source.kind()),
+            _ => *self = source.clone(),
+        }
+    }
+
+    /// Adds to a value that has text, in place when nothing shares it, and makes it a plain string.
+    #[inline]
+    pub fn append(&mut self, tail: &[u8]) {
+        let old_length = self.bytes().len();
+        let length = old_length + tail.len();
+        // SAFETY: this value holds the block. If it is the only holder, then `&mut self` shows that
+        // `tail` is not in it.
+        unsafe {
+            match (self.block(), self.packed()) {
+                (Some(mut block), _) if block.is_unique() => {
+                    if length > block.capacity() {
+                        block = block.grow(length + length / 2);
+                    }
+                    block.write_at(old_length, tail);
+                    block.note_appended(tail, length);
+                    std::mem::forget(std::mem::replace(self, Value::on_heap(block, length, Kind::String)));
+                }
+                (_, Some((head, _))) if length <= INLINE_CAPACITY => {
+                    *self = Value::inline(head | pack(tail) << (8 * old_length), length, Kind::String);
+                }
+                _ => *self = Value::joined_on_heap(self.bytes(), tail, length + length.min(40), Kind::String),
+            }
+        }
+    }
+
+    /// Moves the text to a stable address where a NUL follows it, as C wants, and returns it. The
+    /// address holds until every value that shares the text has changed. Numbers give `None`.
+    #[inline]
+    pub fn pin(&mut self) -> Option<&[u8]> {
+        if self.block().is_none() {
+            let kind = self.kind();
+            if matches!(kind, Kind::Untyped | Kind::Unassigned | Kind::MissingField) {
+                return Some(c"".to_bytes());
+            }
+            let text = self.text()?;
+            *self = Value::joined_on_heap(text, &[], text.len(), kind);
+        }
+        self.text()
+    }
+
+    /// Whether the text is already where [`Value::pin`] would put it.
+    #[inline]
+    pub fn is_pinned(&self) -> bool {
+        self.block().is_some()
+    }
+
+    /// Adds the text to `out`. A short string goes as one fixed-size write.
+    #[inline(always)]
+    pub fn append_bytes_to(&self, out: &mut Vec<u8>) {
+        if self.is_inline() {
+            guard::reserve(out, WIDE_READ);
+            let start = out.len();
+            // SAFETY: there is room for both words, and the new length covers only bytes they hold.
+            unsafe {
+                let end = out.as_mut_ptr().add(start).cast::<u64>();
+                end.write_unaligned(self.low);
+                end.add(1).write_unaligned(self.high);
+                out.set_len(start + ((self.high >> LENGTH_SHIFT) as usize & 15));
+            }
+        } else {
+            guard::append(out, self.bytes());
+        }
+    }
+
+    /// The number of UTF-8 characters in the text. A heap string counts them once.
+    #[inline]
+    pub fn utf8_length(&self) -> usize {
+        match (self.block(), self.packed_ascii()) {
+            // SAFETY: this value holds the block, and these are its bytes.
+            (Some(block), _) => unsafe { block.characters(self.bytes()) },
+            (_, Some((_, length))) => length,
+            _ => utf8_count(self.bytes()),
+        }
+    }
+
+    /// The bytes that hold up to `count` UTF-8 characters from character `first`, counted from 0.
+    #[inline]
+    pub fn utf8_range(&self, first: usize, count: usize) -> Range<usize> {
+        let text = self.bytes();
+        let start = match self.block() {
+            // SAFETY: this value holds the block, and these are its bytes.
+            Some(block) if first > 0 => unsafe {
+                if block.characters(text) == text.len() {
+                    return first.min(text.len())..first.saturating_add(count).min(text.len());
+                }
+                block.offset_of(text, first)
+            },
+            _ => utf8_skip(text, first),
+        };
+        let rest = &text[start..];
+        start..start + if count >= rest.len() { rest.len() } else { utf8_skip(rest, count) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    fn pieces() -> impl Strategy<Value = Vec<Vec<u8>>> {
+        let character = prop::sample::select(vec![&b"a"[..], b"\0", b"\xc3\xa9", b"\xe2\x82\xac", b"\xc3", b"\xa9"]);
+        prop::collection::vec(prop::collection::vec(character, 0..20).prop_map(|parts| parts.concat()), 1..12)
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn appending_keeps_text_counts_and_offsets_right(pieces in pieces(), probes in prop::collection::vec(0..150usize, 6)) {
+            let (mut value, mut model) = (Value::EMPTY, Vec::new());
+            for (round, piece) in pieces.iter().enumerate() {
+                let (earlier, earlier_text) = ((round % 3 == 2).then(|| value.clone()), model.clone());
+                value.append(piece);
+                model.extend_from_slice(piece);
+                prop_assert_eq!(value.bytes(), &model[..]);
+                prop_assert!(earlier.is_none_or(|shared| shared.bytes() == earlier_text));
+                prop_assert_eq!(value.utf8_length(), utf8_count(&model));
+                for &first in &probes {
+                    prop_assert_eq!(value.utf8_range(first, 3), utf8_skip(&model, first)..utf8_skip(&model, first + 3));
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn pinned_text_is_terminated_and_stays_put() {
+        for length in 0..100 {
+            let mut value = Value::input("x".repeat(length));
+            let start = value.pin().unwrap().as_ptr();
+            // SAFETY: a pinned string is followed by its terminator.
+            assert_eq!(unsafe { *start.add(length) }, 0);
+            assert_eq!(
+                (value.clone().bytes().as_ptr(), value.bytes().len(), value.kind()),
+                (start, length, Kind::Input)
+            );
+        }
+    }
+}
