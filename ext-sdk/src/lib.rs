@@ -1,0 +1,3 @@
+//! Write extensions for gawk and oxawk in safe Rust.
+
+pub mod sys;
