@@ -1,3 +1,4 @@
 //! Safe wrappers over libc, one file per topic. Other layers reach libc only through these.
 
+pub mod fd;
 pub mod locale;

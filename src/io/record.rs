@@ -1,0 +1,394 @@
+//! The current record: `$0`, its fields and `NF`.
+//!
+//! The bytes that a record lends stay where they are until it is assigned to or replaced, and at least
+//! 16 readable bytes follow each slice. Finding more fields and rebuilding `$0` move nothing.
+
+use std::rc::Rc;
+
+use super::scan::Padded;
+use super::splitter::{Fields, UNESCAPED};
+use super::{FieldSplitter, Found, PADDING, RecordReader, Widths, check_record_size};
+use crate::error::{Error, ErrorKind, Result};
+use crate::guard;
+
+/// The highest field that can be assigned to, and the highest value that `NF` can be given.
+pub const MAX_FIELDS: usize = 100_000_000;
+
+/// In place of a field's start: its end is an index into the assigned values.
+const ASSIGNED: u32 = UNESCAPED - 1;
+/// In place of a field's start: the field only fills a gap below `NF`.
+const FILLER: u32 = UNESCAPED - 2;
+/// Fields up to this long are copied with one fixed-size move.
+const SHORT_FIELD: usize = 32;
+
+static NOTHING: [u8; PADDING] = [0; PADDING];
+
+/// The contents of `$0` or of a field.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Field<'a, V> {
+    /// Text from the input, which is a number if it looks like one.
+    Input(&'a [u8]),
+    /// A `$0` that the program built, which is a string whatever it looks like.
+    Text(&'a [u8]),
+    Assigned(&'a V),
+    Missing,
+}
+
+/// Where `$0` came from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Origin {
+    /// No record has been read.
+    Nothing,
+    Input,
+    /// It was assigned as text.
+    Text,
+    /// It was assigned as the first of the assigned values.
+    Value,
+    /// A field or `NF` has changed since it was last built.
+    Stale,
+    Rebuilt,
+}
+
+/// A record whose assigned fields are of type `V`.
+pub struct Record<V> {
+    source: Source,
+    fields: Fields,
+    splitter: FieldSplitter,
+    origin: Origin,
+    assigned: Vec<V>,
+    /// `$0` joined from its fields, and then padding.
+    rebuilt: Vec<u8>,
+    /// Where the next assigned `$0` is put together, since it may be a slice of this one.
+    scratch: Vec<u8>,
+}
+
+/// The text that fields are slices of.
+struct Source {
+    /// A reader's buffer. Without one, the text is in `own`.
+    shared: Option<Rc<Vec<u8>>>,
+    own: Vec<u8>,
+    start: usize,
+    length: usize,
+}
+
+impl Source {
+    #[inline(always)]
+    fn padded(&self) -> Padded<'_> {
+        let bytes = match &self.shared {
+            Some(buffer) => &buffer[self.start..],
+            None if self.own.is_empty() => &NOTHING,
+            None => &self.own[..],
+        };
+        Padded { bytes, length: self.length }
+    }
+}
+
+impl<V> Default for Record<V> {
+    fn default() -> Record<V> {
+        Record {
+            source: Source { shared: None, own: Vec::new(), start: 0, length: 0 },
+            fields: Fields::new(),
+            splitter: FieldSplitter::default(),
+            origin: Origin::Nothing,
+            assigned: Vec::new(),
+            rebuilt: Vec::new(),
+            scratch: Vec::new(),
+        }
+    }
+}
+
+impl<V> Record<V> {
+    /// Changes how records are split, from the next one on.
+    pub fn set_splitter(&mut self, splitter: FieldSplitter) {
+        self.field_count();
+        self.splitter = splitter;
+    }
+
+    /// Becomes the record that `reader` has just found, without copying it.
+    #[inline(always)]
+    pub fn load(&mut self, reader: &RecordReader, found: Found) {
+        if !self.source.shared.as_ref().is_some_and(|buffer| Rc::ptr_eq(buffer, reader.buffer())) {
+            self.source.shared = Some(reader.buffer().clone());
+        }
+        self.source.start = found.start;
+        self.source.length = found.end - found.start;
+        self.forget_fields(Origin::Input);
+    }
+
+    /// Splits the record just loaded at these widths, whatever the splitter.
+    pub fn split_at(&mut self, widths: &Widths) {
+        self.fields.lay_out(widths, self.source.padded().text());
+    }
+
+    #[inline(always)]
+    fn forget_fields(&mut self, origin: Origin) {
+        self.fields.clear();
+        self.origin = origin;
+        if !self.assigned.is_empty() {
+            self.forget_assigned();
+        }
+    }
+
+    #[inline(never)]
+    fn forget_assigned(&mut self) {
+        self.assigned.clear();
+    }
+
+    /// Assigns a string to `$0`.
+    pub fn set_text(&mut self, text: &[u8]) {
+        let mut scratch = std::mem::take(&mut self.scratch);
+        scratch.clear();
+        guard::reserve(&mut scratch, text.len() + PADDING);
+        scratch.extend_from_slice(text);
+        self.swap_text(&mut scratch);
+        self.scratch = scratch;
+    }
+
+    /// Like [`set_text`](Self::set_text) without the copy. `text` is left as an empty buffer.
+    pub fn swap_text(&mut self, text: &mut Vec<u8>) {
+        let length = text.len();
+        check_record_size(length);
+        guard::append(text, &NOTHING);
+        std::mem::swap(&mut self.source.own, text);
+        text.clear();
+        (self.source.shared, self.source.length) = (None, length);
+        self.forget_fields(Origin::Text);
+    }
+
+    /// Assigns to `$0` text that is a number if it looks like one.
+    pub fn set_input(&mut self, text: &[u8]) {
+        self.set_text(text);
+        self.origin = Origin::Input;
+    }
+
+    /// Assigns to `$0` a value that keeps its type. `text` is the value as a string.
+    pub fn set_value(&mut self, text: &[u8], value: V) {
+        self.set_text(text);
+        self.assigned.push(value);
+        self.origin = Origin::Value;
+    }
+
+    /// Whether [`rebuild`](Self::rebuild) must be called before `$0` is used, or before `OFS` changes.
+    #[inline(always)]
+    pub fn is_stale(&self) -> bool {
+        self.origin == Origin::Stale
+    }
+
+    /// The text of `$0`, which must not be stale.
+    #[inline(always)]
+    pub fn text(&self) -> &[u8] {
+        debug_assert!(!self.is_stale());
+        match self.origin {
+            Origin::Rebuilt => &self.rebuilt[..self.rebuilt.len() - PADDING],
+            _ => self.source.padded().text(),
+        }
+    }
+
+    /// `$0`, which must not be stale.
+    #[inline(always)]
+    pub fn whole(&self) -> Field<'_, V> {
+        match self.origin {
+            Origin::Input => Field::Input(self.text()),
+            Origin::Nothing => Field::Missing,
+            Origin::Value => Field::Assigned(&self.assigned[0]),
+            _ => Field::Text(self.text()),
+        }
+    }
+
+    /// The field numbered `index`, which is at least 1.
+    #[inline(always)]
+    pub fn field(&mut self, index: usize) -> Field<'_, V> {
+        if index > self.fields.bounds.len() / 2 {
+            self.find_fields(index);
+        }
+        match self.fields.bounds.as_chunks().0.get(index.wrapping_sub(1)) {
+            Some(&bounds) => self.field_within(bounds),
+            None => Field::Missing,
+        }
+    }
+
+    #[inline(always)]
+    fn field_within(&self, [start, end]: [u32; 2]) -> Field<'_, V> {
+        // A marker in place of the start makes the range invalid.
+        match self.source.padded().bytes.get(start as usize..end as usize) {
+            Some(text) => Field::Input(text),
+            None => match start {
+                ASSIGNED => Field::Assigned(&self.assigned[end as usize]),
+                UNESCAPED => Field::Input(&self.fields.unescaped[self.fields.unescaped_ranges[end as usize].clone()]),
+                _ => Field::Missing,
+            },
+        }
+    }
+
+    /// `NF`.
+    #[inline(always)]
+    pub fn field_count(&mut self) -> usize {
+        if !self.fields.complete {
+            self.find_fields(usize::MAX);
+        }
+        self.fields.bounds.len() / 2
+    }
+
+    #[inline(never)]
+    fn find_fields(&mut self, count: usize) {
+        if !self.fields.complete {
+            self.fields.extend(&self.splitter, self.source.padded(), count);
+        }
+    }
+
+    /// Assigns to the field numbered `index`, which is at least 1. `value` must not borrow from the record.
+    #[inline]
+    pub fn set_field(&mut self, index: usize, value: V) -> Result<()> {
+        if index > self.field_count() {
+            self.set_field_count(index)?;
+        }
+        self.origin = Origin::Stale;
+        let bounds = &mut self.fields.bounds.as_chunks_mut().0[index - 1];
+        if let [ASSIGNED, slot] = *bounds {
+            self.assigned[slot as usize] = value;
+        } else {
+            *bounds = [ASSIGNED, self.assigned.len() as u32];
+            guard::reserve(&mut self.assigned, 1);
+            self.assigned.push(value);
+        }
+        Ok(())
+    }
+
+    /// Assigns to `NF`.
+    pub fn set_field_count(&mut self, count: usize) -> Result<()> {
+        let present = self.field_count();
+        if count > present.max(MAX_FIELDS) {
+            let message = format!("cannot make a record of {count} fields: the limit is {MAX_FIELDS}");
+            return Err(Error::new(ErrorKind::Limit, message));
+        }
+        let bounds = &mut self.fields.bounds;
+        bounds.truncate(2 * count);
+        if let Some(missing) = count.checked_sub(present) {
+            guard::reserve(bounds, 2 * missing);
+            bounds.extend(std::iter::repeat_n([FILLER, 0], missing).flatten());
+        } else if self.assigned.len() > 2 * count + 16 {
+            self.drop_unused_values();
+        }
+        self.origin = Origin::Stale;
+        Ok(())
+    }
+
+    /// Keeps a loop that adds and removes fields from growing without end.
+    fn drop_unused_values(&mut self) {
+        let mut values: Vec<Option<V>> = self.assigned.drain(..).map(Some).collect();
+        for [_, slot] in self.fields.bounds.as_chunks_mut().0.iter_mut().filter(|[start, _]| *start == ASSIGNED) {
+            let value = values[*slot as usize].take();
+            *slot = self.assigned.len() as u32;
+            self.assigned.extend(value);
+        }
+    }
+
+    /// Joins the fields into `$0`. `append` writes an assigned value as a string.
+    #[inline]
+    pub fn rebuild(&mut self, separator: &[u8], mut append: impl FnMut(&V, &mut Vec<u8>)) {
+        let mut out = std::mem::take(&mut self.rebuilt);
+        out.clear();
+        let source = self.source.padded().bytes;
+        for &[start, end] in self.fields.bounds.as_chunks().0 {
+            let length = end.wrapping_sub(start) as usize;
+            guard::reserve(&mut out, SHORT_FIELD + 1);
+            match source.get(start as usize..).and_then(<[u8]>::first_chunk::<SHORT_FIELD>) {
+                Some(wide) if length <= SHORT_FIELD => {
+                    out.extend_from_slice(wide);
+                    out.truncate(out.len() - SHORT_FIELD + length);
+                }
+                _ => match self.field_within([start, end]) {
+                    Field::Input(text) | Field::Text(text) => guard::append(&mut out, text),
+                    Field::Assigned(value) => append(value, &mut out),
+                    Field::Missing => {}
+                },
+            }
+            match *separator {
+                [byte] => out.push(byte),
+                _ => guard::append(&mut out, separator),
+            }
+        }
+        out.truncate(out.len().saturating_sub(separator.len()));
+        guard::append(&mut out, &NOTHING);
+        self.rebuilt = out;
+        self.origin = Origin::Rebuilt;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::io::tests::{matcher, seeded, text_of};
+    use crate::io::{Delimiter, Piece, split};
+
+    fn record(splitter: FieldSplitter, text: &[u8]) -> Record<&'static str> {
+        let mut record = Record::default();
+        record.set_splitter(splitter);
+        record.set_input(text);
+        record
+    }
+
+    fn rebuilt(record: &mut Record<&str>) -> String {
+        record.rebuild(b"-", |value, out| out.extend_from_slice(value.as_bytes()));
+        String::from_utf8_lossy(record.text()).into_owned()
+    }
+
+    proptest! {
+        #![proptest_config(seeded())]
+
+        #[test]
+        fn lazy_fields_are_those_of_split(text in text_of(b"aaaaabbbbb\xc3\xa9,,\" \t", 300)) {
+            let (regex, same_regex) = (matcher(",+| "), matcher(",+| "));
+            let mut same_regex = same_regex.borrow_mut();
+            for (splitter, delimiter) in [
+                (FieldSplitter::Blanks, Delimiter::Blanks),
+                (FieldSplitter::Byte(b','), Delimiter::Byte(b',')),
+                (FieldSplitter::Characters { utf8: true }, Delimiter::Characters { utf8: true }),
+                (FieldSplitter::Regex(regex), Delimiter::Regex(&mut same_regex)),
+                (FieldSplitter::Csv, Delimiter::Csv),
+            ] {
+                let (mut record, mut index) = (record(splitter, &text), 0);
+                let count = split(&text, delimiter, |piece| {
+                    if let Piece::Field(field) = piece {
+                        index += 1;
+                        assert_eq!(record.field(index), Field::Input(field));
+                    }
+                });
+                prop_assert_eq!(record.field(count + 1), Field::Missing);
+                prop_assert_eq!(record.field_count(), count);
+            }
+        }
+    }
+
+    #[test]
+    fn assignments_change_the_count_and_the_text() {
+        let mut record = record(FieldSplitter::Blanks, b" a b c ");
+        record.set_field(5, "e").unwrap();
+        assert_eq!(rebuilt(&mut record), "a-b-c--e");
+        assert_eq!(record.field(4), Field::Missing);
+        record.set_field_count(2).unwrap();
+        assert_eq!(rebuilt(&mut record), "a-b");
+        assert_eq!(record.set_field(MAX_FIELDS + 1, "").unwrap_err().kind(), ErrorKind::Limit);
+    }
+
+    #[test]
+    fn removed_fields_do_not_pile_up() {
+        let mut record = record(FieldSplitter::Blanks, b"a b");
+        record.set_field(2, "kept").unwrap();
+        for _ in 0..1000 {
+            record.set_field(3, "removed").unwrap();
+            record.set_field_count(2).unwrap();
+        }
+        assert!(record.assigned.len() < 100);
+        assert_eq!(rebuilt(&mut record), "a-kept");
+    }
+
+    #[test]
+    fn only_the_start_of_a_long_record_is_split() {
+        let mut record = record(FieldSplitter::Blanks, &b"word ".repeat(10_000));
+        assert_eq!(record.field(2), Field::Input(b"word"));
+        assert!(record.fields.bounds.len() < 100);
+    }
+}

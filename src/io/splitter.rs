@@ -1,0 +1,164 @@
+//! Finds the fields of a record, a few at a time.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use super::scan::{Padded, Scanner, Stop};
+use super::split::{after_character, counted, next_match};
+use super::{PADDING, SharedMatcher, Widths, csv};
+use crate::guard;
+
+/// How records are split.
+#[derive(Clone, Default)]
+pub enum FieldSplitter {
+    /// At runs of blanks.
+    #[default]
+    Blanks,
+    Byte(u8),
+    /// At a byte or a newline, as in paragraph mode.
+    ByteOrNewline(u8),
+    /// Into characters.
+    Characters {
+        utf8: bool,
+    },
+    /// At a regex, which may be a single multibyte character.
+    Regex(SharedMatcher),
+    /// Into the matches of `FPAT`.
+    Pattern {
+        matcher: SharedMatcher,
+        utf8: bool,
+    },
+    Widths(Rc<Widths>),
+    Csv,
+}
+
+/// The fields of one record that have been found so far.
+pub(super) struct Fields {
+    /// The start and end of each field, and perhaps the start of one more.
+    pub bounds: Vec<u32>,
+    /// Whether the last field has been found.
+    pub complete: bool,
+    /// Where the search goes on.
+    scanned: usize,
+    /// CSV fields that are not slices of the record, and then padding.
+    pub unescaped: Vec<u8>,
+    /// Where each of those is. The field's bounds are [`UNESCAPED`] and an index into this.
+    pub unescaped_ranges: Vec<Range<usize>>,
+    scanner: Scanner,
+}
+
+/// In place of a field's start: the field is in [`Fields::unescaped`]. No record is this long.
+pub(super) const UNESCAPED: u32 = u32::MAX;
+
+impl Fields {
+    pub fn new() -> Fields {
+        let scanner = Scanner::detect();
+        Fields { bounds: vec![], complete: false, scanned: 0, unescaped: vec![], unescaped_ranges: vec![], scanner }
+    }
+
+    #[inline(always)]
+    pub fn clear(&mut self) {
+        self.bounds.clear();
+        self.complete = false;
+        self.scanned = 0;
+    }
+
+    /// Goes on until `count` fields are known, or all are.
+    #[inline]
+    pub fn extend(&mut self, splitter: &FieldSplitter, text: Padded<'_>, count: usize) {
+        let wanted = count.saturating_mul(2);
+        let (scanned, bounds) = (&mut self.scanned, &mut self.bounds);
+        let stop = match *splitter {
+            FieldSplitter::Blanks => self.scanner.blank_fields(text, wanted, scanned, bounds),
+            FieldSplitter::Byte(byte) => self.scanner.byte_fields(text, byte, wanted, scanned, bounds),
+            _ => self.extend_otherwise(splitter, text, wanted),
+        };
+        self.complete = stop == Stop::End;
+    }
+
+    #[inline(never)]
+    fn extend_otherwise(&mut self, splitter: &FieldSplitter, padded: Padded<'_>, wanted: usize) -> Stop {
+        let text = padded.text();
+        let (scanned, bounds) = (&mut self.scanned, &mut self.bounds);
+        match *splitter {
+            _ if text.is_empty() => Stop::End,
+            FieldSplitter::Blanks | FieldSplitter::Byte(_) => unreachable!("the caller handles these"),
+            FieldSplitter::ByteOrNewline(byte) => self.scanner.paragraph_fields(padded, byte, wanted, scanned, bounds),
+            FieldSplitter::Csv => match self.scanner.unquoted_fields(padded, wanted, scanned, bounds) {
+                Stop::Quote => self.finish_quoted(text),
+                stop => stop,
+            },
+            FieldSplitter::Characters { utf8 } => self.extend_by(wanted, |from, _| {
+                let end = (from < text.len()).then(|| after_character(text, from, utf8))?;
+                Some((from..end, end))
+            }),
+            FieldSplitter::Regex(ref matcher) => {
+                let mut matcher = matcher.borrow_mut();
+                self.extend_by(wanted, |from, _| {
+                    let found = (from <= text.len()).then(|| matcher.find_nonempty_at(text, from))?;
+                    let separator = found.unwrap_or(text.len()..text.len() + 1);
+                    Some((from..separator.start, separator.end))
+                })
+            }
+            FieldSplitter::Pattern { ref matcher, utf8 } => {
+                let mut matcher = matcher.borrow_mut();
+                self.extend_by(wanted, |from, is_first| {
+                    next_match(text, &mut matcher, utf8, from, is_first).map(|field| (field.clone(), field.end))
+                })
+            }
+            FieldSplitter::Widths(ref widths) => {
+                self.lay_out(widths, text);
+                Stop::End
+            }
+        }
+    }
+
+    /// `next` takes the place to search from and whether this is the first field, and gives a field and the next place.
+    #[inline]
+    fn extend_by(&mut self, wanted: usize, mut next: impl FnMut(usize, bool) -> Option<(Range<usize>, usize)>) -> Stop {
+        let mut count = 0;
+        while self.bounds.len() < wanted {
+            let Some((field, from)) = next(self.scanned, self.bounds.is_empty()) else { return Stop::End };
+            self.push(field);
+            self.scanned = from;
+            count = counted(count);
+        }
+        Stop::Enough
+    }
+
+    /// Finds all the fields of `text`.
+    pub fn lay_out(&mut self, widths: &Widths, text: &[u8]) {
+        widths.locate(text).for_each(|field| self.push(field));
+        self.complete = true;
+    }
+
+    /// Finds all the remaining CSV fields at once, since `unescaped` must not move once it is lent out.
+    fn finish_quoted(&mut self, text: &[u8]) -> Stop {
+        let mut start = self.bounds.pop().unwrap_or(0) as usize;
+        self.unescaped.clear();
+        self.unescaped_ranges.clear();
+        while start <= text.len() {
+            let field = csv::field_at(text, start);
+            if field.escaped {
+                let before = self.unescaped.len();
+                csv::unescape(&text[field.content], &mut self.unescaped);
+                self.push(UNESCAPED as usize..self.unescaped_ranges.len());
+                guard::reserve(&mut self.unescaped_ranges, 1);
+                self.unescaped_ranges.push(before..self.unescaped.len());
+            } else {
+                self.push(field.content);
+            }
+            start = field.end + 1;
+        }
+        if !self.unescaped.is_empty() {
+            guard::append(&mut self.unescaped, &[0; PADDING]);
+        }
+        Stop::End
+    }
+
+    #[inline]
+    fn push(&mut self, field: Range<usize>) {
+        guard::reserve(&mut self.bounds, 2);
+        self.bounds.extend_from_slice(&[field.start as u32, field.end as u32]);
+    }
+}
