@@ -10,6 +10,7 @@ use std::mem;
 use std::sync::Arc;
 
 use super::builtin::Builtin;
+use super::comments::Comments;
 use super::source::{Pos, SourceMap};
 use crate::error::Location;
 use crate::guard;
@@ -21,7 +22,7 @@ pub const MAX_NESTING: usize = 10_000;
 pub type Name = Box<str>;
 
 /// An index into the counts of a profiled run, below [`Ast::counter_count`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct CounterId(pub u32);
 
 /// A whole program, with its includes in place.
@@ -35,6 +36,10 @@ pub struct Ast {
     pub loads: Vec<Directive>,
     /// Files named by `@include`, `@nsinclude` and `-i`, in order.
     pub includes: Vec<Directive>,
+    /// The `@namespace` directives, in order.
+    pub namespaces: Vec<Directive>,
+    /// The comments, for the pretty-printer.
+    pub(super) comments: Comments,
     /// How many counters a profiled run needs.
     pub counter_count: usize,
     /// The program text, for turning a [`Pos`] into a [`Location`].
@@ -48,7 +53,7 @@ impl Ast {
     }
 }
 
-/// A request for an extension or an included file.
+/// A request for an extension, an included file or a namespace.
 #[derive(Debug)]
 pub struct Directive {
     /// The name as it was given.
@@ -124,7 +129,7 @@ pub enum StmtKind {
     Expr(Expr),
     /// `print`, where no arguments means `$0`.
     Print(Print),
-    /// `printf`, which may have no arguments and then prints nothing.
+    /// `printf`. It may have no arguments, which is an error only when it runs.
     Printf(Print),
     /// An `if` with all its `else if` branches; there is at least one branch.
     If {
@@ -210,7 +215,8 @@ pub struct Expr {
     pub kind: ExprKind,
     /// Where its first token is, inside any parentheses.
     pub pos: Pos,
-    /// How many pairs of parentheses surround it. They have no meaning left once it is parsed.
+    /// How many pairs of parentheses surround it. Inside any, a variable is only a scalar value and
+    /// a regex only a match against `$0`.
     pub parentheses: u32,
 }
 
@@ -289,7 +295,7 @@ pub enum ExprKind {
         arguments: Vec<Expr>,
     },
     /// The argument count is in range. A bare `length` has no arguments. The third argument of `sub`
-    /// or `gsub` is assignable or a constant.
+    /// or `gsub` is assignable or made of constants.
     Builtin {
         function: Builtin,
         arguments: Vec<Expr>,
@@ -347,9 +353,23 @@ pub enum Comparison {
 }
 
 impl Expr {
-    /// Whether it is a variable, an element or a field.
+    /// Whether it is a variable, an element or a field, without parentheses.
     pub fn is_assignable(&self) -> bool {
-        matches!(self.kind, ExprKind::Var(_) | ExprKind::Index { .. } | ExprKind::Field(_))
+        self.parentheses == 0 && matches!(self.kind, ExprKind::Var(_) | ExprKind::Index { .. } | ExprKind::Field(_))
+    }
+
+    /// Whether it is `/text/`, without parentheses.
+    pub fn is_regex(&self) -> bool {
+        self.parentheses == 0 && matches!(self.kind, ExprKind::Regex(_))
+    }
+
+    /// Whether it is made of numbers, strings, arithmetic and concatenation alone, without parentheses.
+    pub(super) fn is_constant(&self) -> bool {
+        use ExprKind::{Arithmetic, Concat, Number, Str, Translated, Unary};
+        let mut constant = self.parentheses == 0
+            && matches!(self.kind, Number { .. } | Str(_) | Translated(_) | Unary(..) | Arithmetic { .. } | Concat(_));
+        self.for_each_operand(|operand| constant = constant && guard::with_stack(|| operand.is_constant()));
+        constant
     }
 
     /// Calls `visit` on each direct operand, in source order.

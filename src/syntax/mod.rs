@@ -2,7 +2,29 @@
 
 pub mod ast;
 mod builtin;
+mod comments;
+mod escape;
+mod lexer;
+mod lint;
+mod parser;
 mod source;
+mod token;
+
+use std::sync::Arc;
 
 pub use builtin::Builtin;
+pub use escape::unescape;
+pub use parser::parse;
 pub use source::{COMMAND_LINE, Input, Pos, Resolver, SourceFile, SourceMap};
+pub use token::{is_identifier, is_reserved};
+
+pub use crate::regex::Dialect;
+use crate::text::Locale;
+
+/// How program text is read.
+#[derive(Clone, Debug)]
+pub struct ParseOptions {
+    pub dialect: Dialect,
+    /// Gives the encoding of `\u` escapes.
+    pub locale: Arc<Locale>,
+}

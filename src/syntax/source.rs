@@ -2,11 +2,14 @@
 
 use std::sync::{Arc, OnceLock};
 
-use crate::error::{Error, ErrorKind, Location, Result, shown};
+use crate::error::{Error, ErrorKind, Location, Result, Severity, Warnings, shown};
 use crate::text;
 
 /// The name of program text that was given directly.
 pub const COMMAND_LINE: &str = "cmd. line";
+
+/// The most bytes in one source, so that an offset fits in a [`Pos`].
+const MAX_SOURCE_SIZE: usize = u32::MAX as usize - 1;
 
 /// One piece of a program, as the command line names it.
 #[derive(Clone, Debug)]
@@ -47,7 +50,7 @@ pub struct Pos {
     pub offset: u32,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Source {
     name: Arc<str>,
     pub text: Vec<u8>,
@@ -61,11 +64,26 @@ pub struct SourceMap {
 }
 
 impl SourceMap {
-    /// Adds a source and returns it with its index.
-    pub(super) fn add(&mut self, name: Arc<str>, text: Vec<u8>) -> (u32, Arc<Source>) {
+    /// Adds a source, without any byte-order mark and with plain line ends, and returns it with its index.
+    pub(super) fn add(&mut self, name: Arc<str>, mut text: Vec<u8>) -> Result<(u32, Arc<Source>)> {
+        let refuse =
+            |kind, message| Err(Error::new(kind, message).at(Location { file: name.clone(), line: 1, column: 0 }));
+        if text.starts_with(b"\xff\xfe") || text.starts_with(b"\xfe\xff") {
+            let advice = format!("the program is in UTF-16; convert it with `iconv -f UTF-16 -t UTF-8 {name}'");
+            return refuse(ErrorKind::Fatal, advice);
+        }
+        if text.len() > MAX_SOURCE_SIZE {
+            return refuse(ErrorKind::Limit, format!("the program is longer than {MAX_SOURCE_SIZE} bytes"));
+        }
+        if text.starts_with(b"\xef\xbb\xbf") {
+            text.drain(..3);
+        }
+        if text.contains(&b'\r') {
+            text = (0..text.len()).filter(|&at| !text[at..].starts_with(b"\r\n")).map(|at| text[at]).collect();
+        }
         let source = Arc::new(Source { name, text, line_starts: OnceLock::new() });
         self.sources.push(source.clone());
-        (self.sources.len() as u32 - 1, source)
+        Ok((self.sources.len() as u32 - 1, source))
     }
 
     /// The text from a position to the end of its source.
@@ -81,6 +99,13 @@ impl SourceMap {
         let (line, start) = source.line_of(pos.offset);
         let column = text::utf8_count(&source.text[start..pos.offset as usize]) as u32 + 1;
         Location { file: source.name.clone(), line, column }
+    }
+
+    /// Records a warning at a position, if its kind is on.
+    pub fn warn(&self, warnings: &mut Warnings, severity: Severity, pos: Pos, message: impl FnOnce() -> String) {
+        if warnings.lint.shows(severity) {
+            warnings.add(severity, Some(self.location(pos)), message);
+        }
     }
 
     /// An error at a position. A syntax error also gets the source line.
