@@ -9,6 +9,8 @@ mod string;
 mod table;
 
 pub mod big;
+pub mod format;
+pub mod number;
 
 pub use array::{ArrayCell, ArrayRef, WeakArray};
 pub use elements::Array;
