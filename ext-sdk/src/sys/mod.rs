@@ -1,5 +1,6 @@
 //! The raw C declarations of API 4.1, as in `gawkapi.h`.
 #![allow(missing_docs, non_camel_case_types, non_snake_case, non_upper_case_globals)]
+#![allow(clippy::undocumented_unsafe_blocks)]
 
 use libc::{FILE, stat};
 
