@@ -22,6 +22,8 @@ pub enum ErrorKind {
     Limit,
     /// Another thread cancelled the run.
     Cancelled,
+    /// A function that the host called ran `exit`.
+    Exit,
     /// Standard output was a pipe that nobody reads any more.
     BrokenPipe,
     /// The library was called with a bad argument or in the wrong state.

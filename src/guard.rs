@@ -13,6 +13,7 @@ use crate::error::{Error, ErrorKind, Result};
 
 /// Leaves room for frees of memory that was charged to no interpreter.
 const UNLIMITED: isize = isize::MAX / 2;
+const EXHAUSTED: isize = isize::MIN / 2;
 const STACK_MARGIN: usize = 128 << 10;
 const STACK_SEGMENT: usize = 2 << 20;
 
@@ -91,6 +92,11 @@ pub fn charge(bytes: usize) {
     BYTES_LEFT.set(BYTES_LEFT.get() - bytes as isize);
 }
 
+/// Makes the run stop for lack of memory at its next allocation, when it cannot stop just now.
+pub fn exhaust() {
+    BYTES_LEFT.set(EXHAUSTED);
+}
+
 /// Undoes [`charge`].
 #[inline]
 pub fn refund(bytes: usize) {
@@ -100,7 +106,11 @@ pub fn refund(bytes: usize) {
 #[inline]
 fn check(bytes: usize) {
     if bytes > BYTES_LEFT.get().max(0) as usize {
-        if bytes > UNLIMITED as usize / 2 { out_of_memory(bytes) } else { over_limit() }
+        if bytes > UNLIMITED as usize / 2 || BYTES_LEFT.get() < EXHAUSTED / 2 {
+            out_of_memory(bytes)
+        } else {
+            over_limit()
+        }
     }
 }
 

@@ -1,4 +1,5 @@
 //! Safe wrappers over libc, one file per topic. Other layers reach libc only through these.
 
 pub mod fd;
+pub mod identity;
 pub mod locale;

@@ -13,6 +13,8 @@ enum Decision {
     Open,
     Array,
     Scalar,
+    /// It became another array, which is its only element.
+    Adopted,
 }
 
 /// An array with an identity. Borrows of it must end before awk code or an extension runs.
@@ -73,6 +75,9 @@ impl ArrayCell {
 
 impl Drop for ArrayCell {
     fn drop(&mut self) {
+        if self.decision.get() == Decision::Adopted {
+            self.elements.get_mut().alias("1", Value::EMPTY);
+        }
         guard::refund(size_of::<ArrayCell>());
     }
 }
@@ -96,12 +101,21 @@ impl Deref for ArrayRef {
 }
 
 impl Value {
+    /// Runs `action` on the slot for `key` if `array` keeps that in its vector. A slot that is not
+    /// `Value::is_plain` may hold no element, and `action` must leave it alone.
+    #[inline(always)]
+    pub fn with_dense_slot<T>(array: &Value, key: &Value, action: impl FnOnce(&mut Value) -> Option<T>) -> Option<T> {
+        let (cell, number) = (array.as_array()?, key.as_number()?);
+        action(cell.try_borrow_mut().ok()?.dense_slot(number)?)
+    }
+
     /// Catches up with what a function has made of this variable. It stays undecided if nothing yet.
     pub fn settle(&mut self) {
         if let Some(cell) = self.to_undecided() {
             match cell.decision.get() {
                 Decision::Open => {}
                 Decision::Array => *self = Value::array(cell),
+                Decision::Adopted => *self = cell.borrow().values().next().cloned().unwrap_or_default(),
                 Decision::Scalar => *self = Value::UNASSIGNED,
             }
         }
@@ -132,6 +146,21 @@ impl Value {
             _ => {}
         }
         !self.is_array()
+    }
+
+    /// Makes an untyped variable the given array. Anything else gives `false`, unless it is that array.
+    pub fn adopt(&mut self, array: ArrayRef) -> bool {
+        self.settle();
+        if let Some(shared) = self.to_undecided() {
+            shared.decision.set(Decision::Adopted);
+            shared.borrow_mut().push(Value::array(array));
+            self.settle();
+            return true;
+        }
+        if self.kind() == Kind::Untyped {
+            *self = Value::array(array.clone());
+        }
+        self.as_array().is_some_and(|present| present.identity() == array.identity())
     }
 
     fn decide(&mut self, decision: Decision) {

@@ -204,6 +204,18 @@ impl Array {
         self.insert(&Key::text(key.as_ref()), value);
     }
 
+    /// Like [`Array::set`], but an array that the element held belongs to someone else and stays whole.
+    pub fn alias(&mut self, key: impl AsRef<[u8]>, value: Value) {
+        *self.entry(&Key::text(key.as_ref())) = value;
+    }
+
+    /// The vector's slot for a number, which may be absent.
+    #[inline(always)]
+    pub(super) fn dense_slot(&mut self, number: f64) -> Option<&mut Value> {
+        let integer = super::truncate(number);
+        self.dense.get_mut(integer.wrapping_sub(self.base) as usize).filter(|_| integer as f64 == number)
+    }
+
     /// The element named `key`.
     pub fn named(&self, key: impl AsRef<[u8]>) -> Option<&Value> {
         self.get(&Key::text(key.as_ref()))

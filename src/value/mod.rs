@@ -1,6 +1,7 @@
 //! Strings, numbers and arrays: how they are held, typed, compared and converted.
 
 mod array;
+mod convert;
 mod elements;
 mod heap;
 mod key;
@@ -13,6 +14,7 @@ pub mod format;
 pub mod number;
 
 pub use array::{ArrayCell, ArrayRef, WeakArray};
+pub use convert::{Conversion, Type};
 pub use elements::Array;
 pub use key::Key;
 pub use scalar::{Kind, Value};

@@ -63,7 +63,7 @@ pub enum Kind {
     /// An untyped variable that was passed to a function. Its first use decides for all who share it.
     Undecided,
     Big,
-    /// A number that keeps its first string, under `--historic-values`.
+    /// A number that keeps its first string: under `--historic-values`, or from [`Value::parsed_strnum`].
     Remembered,
     /// An array key that is an integer. Only arrays hold these.
     IntegerKey,
@@ -74,6 +74,7 @@ pub enum Kind {
 pub struct Remembered {
     pub number: f64,
     pub text: OnceCell<Value>,
+    pub is_strnum: bool,
 }
 
 #[repr(C)]
@@ -122,7 +123,15 @@ impl Value {
     }
 
     pub fn remembered(number: f64) -> Value {
-        Value::shared(Rc::new(Remembered { number, text: OnceCell::new() }), Kind::Remembered)
+        Value::shared(Rc::new(Remembered { number, text: OnceCell::new(), is_strnum: false }), Kind::Remembered)
+    }
+
+    /// A strnum whose number its text would not give under the run's settings.
+    pub fn parsed_strnum(number: f64, text: &[u8]) -> Value {
+        Value::shared(
+            Rc::new(Remembered { number, text: Value::string(text).into(), is_strnum: true }),
+            Kind::Remembered,
+        )
     }
 
     fn shared<T>(shared: Rc<T>, kind: Kind) -> Value {
@@ -191,14 +200,24 @@ impl Value {
         self.low = number.to_bits();
     }
 
-    /// Stores a number over a value that owns nothing, and says whether it did.
+    /// Both numbers, if both are plain ones. One branch tests the two.
     #[inline(always)]
-    pub fn overwrite_number(&mut self, number: f64) -> bool {
-        let plain = !self.is_counted();
-        if plain {
-            (self.low, self.high) = (number.to_bits(), 0);
-        }
-        plain
+    pub fn both_numbers(left: &Value, right: &Value) -> Option<(f64, f64)> {
+        (left.high | right.high == 0).then(|| (left.number_bits(), right.number_bits()))
+    }
+
+    /// Whether two values are equal, if they are short and one is a string, which forbids a numeric comparison.
+    #[inline(always)]
+    pub fn equal_short_strings(left: &Value, right: &Value) -> Option<bool> {
+        let string = TEXT | Kind::String as u8;
+        let applies = right.tag() == string && left.is_inline() || left.tag() == string && right.is_inline();
+        applies.then(|| (left.low ^ right.low) | (left.high ^ right.high) << u8::BITS == 0)
+    }
+
+    /// A copy, if that is only a copy of the bits.
+    #[inline(always)]
+    pub fn plain_copy(&self) -> Option<Value> {
+        self.is_plain().then(|| Value::from_words(self.low, self.high))
     }
 
     #[inline(always)]
@@ -212,14 +231,14 @@ impl Value {
     }
 
     #[inline(always)]
-    fn is_counted(&self) -> bool {
+    pub fn is_counted(&self) -> bool {
         self.tag() & COUNTED != 0
     }
 
     /// Whether a copy of its bits is a complete, storable copy: a number, a short string or unassigned.
     #[inline(always)]
     pub fn is_plain(&self) -> bool {
-        self.tag() & SPECIAL == 0
+        self.tag() & (SPECIAL | COUNTED) == 0
     }
 
     #[inline(always)]
@@ -341,6 +360,13 @@ impl Value {
             Kind::Remembered => drop(value.shared_as::<Remembered>(Kind::Remembered).map(ManuallyDrop::into_inner)),
             kind => drop(value.shared_as::<ArrayCell>(kind).map(ManuallyDrop::into_inner)),
         }
+    }
+
+    /// The same value as a variable may hold it: not borrowed, and unassigned rather than untyped.
+    #[inline]
+    pub fn into_scalar(mut self) -> Value {
+        self.use_as_scalar();
+        self.into_owned()
     }
 
     /// The same value, with its own copy of any borrowed text.

@@ -152,6 +152,24 @@ impl Value {
         }
     }
 
+    /// Cuts the text down to `range` and makes it a plain string, in place when nothing shares it.
+    pub fn keep(&mut self, range: Range<usize>) {
+        let kept = &self.bytes()[range];
+        let (start, length) = (kept.as_ptr(), kept.len());
+        // SAFETY: this value is the block's only holder, and the kept bytes lie within the block.
+        unsafe {
+            match self.block() {
+                Some(block) if block.is_unique() && length > INLINE_CAPACITY && block.capacity() < 4 * length + 64 => {
+                    block.0.as_ptr().copy_from(start, length);
+                    block.write_at(length, &[]);
+                    block.forget_characters();
+                    std::mem::forget(std::mem::replace(self, Value::on_heap(block, length, Kind::String)));
+                }
+                _ => *self = Value::string(kept),
+            }
+        }
+    }
+
     /// Adds to a value that has text, in place when nothing shares it, and makes it a plain string.
     #[inline]
     pub fn append(&mut self, tail: &[u8]) {

@@ -1,0 +1,161 @@
+//! The instructions on array elements.
+
+use super::Vm;
+use super::arithmetic::apply;
+use super::diagnostics::{array_as_scalar, scalar_as_array};
+use crate::compile::{Element, Reg, SCRATCH};
+use crate::error::{Error, Result};
+use crate::guard;
+use crate::syntax::ast::Arithmetic;
+use crate::value::{Array, Conversion, Key, Value};
+
+impl Vm {
+    /// Runs `action` on an array and a subscript, making them so first if need be.
+    #[inline(always)]
+    pub(super) fn with_element<T>(
+        &mut self,
+        element: Element,
+        action: impl FnOnce(&mut Array, &Key, &Conversion) -> T,
+    ) -> Result<T> {
+        let mut key = element.key;
+        loop {
+            if let Some(array) = self.registers.get(element.array).as_array()
+                && let Some(key) = Key::of(self.registers.get(key))
+            {
+                return Ok(action(&mut array.borrow_mut(), &key, &self.conversion));
+            }
+            key = self.prepare_element(element)?;
+        }
+    }
+
+    #[cold]
+    fn prepare_element(&mut self, Element { array, key }: Element) -> Result<Reg> {
+        self.array(array)?;
+        self.as_text(key, SCRATCH.len() - 1)
+    }
+
+    #[cold]
+    fn not_a_scalar(&self, element: Element) -> Error {
+        array_as_scalar(self.describe_element(element))
+    }
+
+    #[inline(never)]
+    pub(super) fn get_element(&mut self, dst: Reg, element: Element) -> Result<()> {
+        let found = self.with_element(element, |array, key, _| {
+            let slot = array.entry(key);
+            (slot.is_plain() || slot.use_as_scalar()).then(|| slot.clone())
+        })?;
+        match found {
+            Some(value) => self.store(dst, value),
+            None => Err(self.not_a_scalar(element)),
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn set_element(&mut self, element: Element, src: Reg) -> Result<()> {
+        let value = self.scalar(src)?.clone();
+        let stored = self.with_element(element, |array, key, _| {
+            let slot = array.entry(key);
+            (!slot.is_counted() || slot.use_as_scalar()).then(|| *slot = value)
+        })?;
+        stored.ok_or_else(|| self.not_a_scalar(element))
+    }
+
+    #[inline(never)]
+    pub(super) fn update_element(
+        &mut self,
+        operator: Arithmetic,
+        postfix: bool,
+        dst: Reg,
+        operand: Reg,
+        element: Element,
+    ) -> Result<()> {
+        let operand = self.number(operand)?;
+        let updated = self.with_element(element, |array, key, conversion| {
+            let slot = array.entry(key);
+            let old = match slot.as_number() {
+                Some(number) => number,
+                None => slot.use_as_scalar().then(|| conversion.number(slot))?,
+            };
+            let new = if operator == Arithmetic::Add { Ok(old + operand) } else { apply(operator, old, operand) };
+            Some(new.map(|new| {
+                slot.set_number(new);
+                if postfix { old } else { new }
+            }))
+        })?;
+        match updated {
+            Some(result) => self.store(dst, Value::number(result?)),
+            None => Err(self.not_a_scalar(element)),
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn extend_element(&mut self, element: Element, head: Reg, tail: Reg) -> Result<()> {
+        let (head, tail) = (self.as_text(head, 0)?, self.string(tail)?);
+        let mut text = self.registers.get_mut(head).take();
+        let stored = self.with_element(element, |array, key, _| {
+            let slot = array.entry(key);
+            slot.use_as_scalar().then(|| {
+                // The element's own reference would keep the text from growing in place.
+                drop(slot.take());
+                text.append(tail.bytes());
+                *slot = text;
+            })
+        })?;
+        stored.ok_or_else(|| self.not_a_scalar(element))
+    }
+
+    #[inline(never)]
+    pub(super) fn share_element(&mut self, dst: Reg, element: Element, pin: bool) -> Result<()> {
+        let value = self.with_element(element, |array, key, _| {
+            let slot = array.entry(key);
+            if pin {
+                slot.pin();
+            }
+            slot.share()
+        })?;
+        self.store(dst, value)
+    }
+
+    pub(super) fn inspect_element(&mut self, dst: Reg, element: Element) -> Result<()> {
+        let value = self.with_element(element, |array, key, _| array.entry(key).settled())?;
+        self.store(dst, value)
+    }
+
+    #[inline(never)]
+    pub(super) fn element_length(&mut self, dst: Reg, element: Element) -> Result<()> {
+        let length = self.with_element(element, |array, key, conversion| {
+            let slot = array.entry(key);
+            slot.settle();
+            conversion.length(slot)
+        })?;
+        self.store(dst, Value::number(length as f64))
+    }
+
+    #[inline(never)]
+    pub(super) fn subarray(&mut self, dst: Reg, element: Element) -> Result<()> {
+        match self.with_element(element, |array, key, _| array.entry(key).use_as_array())? {
+            Some(subarray) => self.store(dst, Value::array(subarray)),
+            None => Err(scalar_as_array(self.describe_element(element))),
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn has_element(&mut self, element: Element) -> Result<bool> {
+        self.with_element(element, |array, key, _| array.get(key).is_some())
+    }
+
+    #[inline(never)]
+    pub(super) fn delete_element(&mut self, element: Element) -> Result<()> {
+        self.with_element(element, |array, key, _| _ = array.remove(key))
+    }
+
+    #[inline(never)]
+    pub(super) fn start_keys(&mut self, array: Reg) -> Result<()> {
+        let array = self.array(array)?;
+        let keys = self.keys_in_loop_order(&array)?;
+        guard::reserve(&mut self.stack.loops, 1);
+        self.stack.loops.push(keys.into_iter());
+        Ok(())
+    }
+}

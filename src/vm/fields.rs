@@ -1,0 +1,135 @@
+//! The instructions on `$0`, fields and `NF`.
+
+use super::Vm;
+use crate::compile::{Reg, Special};
+use crate::error::{Result, fatal};
+use crate::io::Field;
+use crate::value::{Kind, Value, truncate};
+
+/// A field longer than this is copied once it is read twice, since only a heap string remembers where
+/// its characters are. That keeps a `substr` loop over a long record linear.
+const LONG_FIELD: usize = 512;
+
+#[derive(Default)]
+pub(super) struct LongField {
+    /// The long field of this record that was read last.
+    index: Option<usize>,
+    copy: Option<Value>,
+}
+
+impl LongField {
+    #[inline(always)]
+    pub fn forget(&mut self) {
+        self.index = None;
+    }
+
+    #[cold]
+    fn read(&mut self, index: usize, borrowed: Value) -> Value {
+        if self.index.replace(index) != Some(index) {
+            self.copy = None;
+            return borrowed;
+        }
+        self.copy.get_or_insert_with(|| borrowed.clone()).clone()
+    }
+}
+
+impl Vm {
+    #[inline(always)]
+    pub(super) fn field_index(&mut self, register: Reg) -> Result<usize> {
+        let number = self.number(register)?;
+        match usize::try_from(truncate(number)) {
+            Ok(index) => Ok(index),
+            Err(_) if number > 0.0 => Ok(usize::MAX),
+            Err(_) => Err(fatal!("attempt to access field {}", number.trunc())),
+        }
+    }
+
+    /// Makes `$0` current, so that `Record::text` and `Record::whole` may be called.
+    #[inline(always)]
+    pub(super) fn refresh_record(&mut self) {
+        if self.record.is_stale() {
+            self.rebuild_record();
+        }
+    }
+
+    #[inline(never)]
+    fn rebuild_record(&mut self) {
+        self.record.rebuild(self.printer.field_separator.bytes(), |value, out| self.conversion.append_text(value, out));
+    }
+
+    /// The result may borrow from the record, so it must be cloned or forgotten before that changes.
+    #[inline(always)]
+    fn borrow_field(&mut self, index: usize) -> Value {
+        let field = if index == 0 {
+            self.refresh_record();
+            self.record.whole()
+        } else {
+            self.record.field(index)
+        };
+        let (text, kind) = match field {
+            Field::Input(text) => (text, Kind::Input),
+            Field::Text(text) => (text, Kind::String),
+            Field::Assigned(value) => return value.clone(),
+            Field::Missing => return Value::MISSING_FIELD,
+        };
+        // SAFETY: a record pads its slices. The compiler emits `Instruction::Field` only where the
+        // last read of the result comes before anything that can change the record.
+        let value = unsafe { Value::field(text) }.with_text_kind(kind);
+        if text.len() > LONG_FIELD { self.long_field.read(index, value) } else { value }
+    }
+
+    #[inline(always)]
+    pub(super) fn get_field(&mut self, dst: Reg, index: Reg) -> Result<()> {
+        let index = self.field_index(index)?;
+        let value = self.borrow_field(index);
+        self.store(dst, value)
+    }
+
+    #[inline(never)]
+    pub(super) fn get_owned_field(&mut self, dst: Reg, index: Reg) -> Result<()> {
+        let index = self.field_index(index)?;
+        let value = self.borrow_field(index);
+        self.target(dst)?.assign(&value);
+        Ok(())
+    }
+
+    #[inline(never)]
+    pub(super) fn get_number_field(&mut self, dst: Reg, index: Reg) -> Result<()> {
+        let index = self.field_index(index)?;
+        let number = match (index > 0).then(|| self.record.field(index)) {
+            Some(Field::Input(text)) => self.conversion.parse(text),
+            _ => {
+                let value = self.borrow_field(index);
+                self.conversion.number(&value)
+            }
+        };
+        self.store(dst, Value::number(number))
+    }
+
+    #[inline(never)]
+    pub(super) fn set_field(&mut self, index: Reg, src: Reg) -> Result<()> {
+        let index = self.field_index(index)?;
+        self.long_field.forget();
+        self.scalar(src)?;
+        let value = self.registers.get(src);
+        match value.kind() {
+            _ if index > 0 => return self.record.set_field(index, value.clone()),
+            Kind::String => self.record.set_text(value.bytes()),
+            Kind::Input => self.record.set_input(value.bytes()),
+            _ => self.record.set_value(self.conversion.string(value).bytes(), value.clone()),
+        }
+        Ok(())
+    }
+
+    pub(super) fn field_count_changed(&mut self) -> Result<()> {
+        let count = self.number(Special::Nf.register())?;
+        if count <= -1.0 {
+            return Err(fatal!("NF set to negative value"));
+        }
+        if (count as usize) < self.record.field_count() {
+            self.warnings.lint(|| "decrementing NF is not portable to many awk versions".into());
+        }
+        self.long_field.forget();
+        self.record.set_field_count(count as usize)
+    }
+}

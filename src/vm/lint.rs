@@ -1,0 +1,83 @@
+//! The checks of `--lint` that need a running program.
+
+use super::Vm;
+use crate::compile::{Element, LintCheck, Reg};
+use crate::error::Result;
+use crate::value::{Kind, Value};
+
+fn is_unset(value: &Value) -> bool {
+    matches!(value.settled().kind(), Kind::Untyped | Kind::Unassigned)
+}
+
+impl Vm {
+    pub(super) fn lint(&mut self, check: LintCheck, element: Element) -> Result<()> {
+        if !self.warnings.lint.is_on() {
+            return Ok(());
+        }
+        let mut complaints = Vec::new();
+        match check {
+            LintCheck::Variable if is_unset(self.registers.get(element.array)) => {
+                complaints.push(format!("reference to uninitialized variable `{}'", self.describe(element.array)));
+            }
+            LintCheck::Element if !self.has_element(element)? => {
+                complaints.push(format!("reference to uninitialized element `{}'", self.describe_element(element)));
+            }
+            LintCheck::Deletion if !self.has_element(element)? => {
+                complaints.push(format!("delete: `{}' does not exist", self.describe_element(element)));
+            }
+            LintCheck::Field => {
+                let index = self.field_index(element.array)?;
+                if index > self.record.field_count() {
+                    complaints.push(format!("reference to uninitialized field `${index}'"));
+                }
+                let number = self.registers.get(element.array);
+                if self.conversion.numeric(number).is_none() {
+                    complaints.push("field number is not numeric".into());
+                }
+            }
+            _ => {}
+        }
+        if matches!(check, LintCheck::Element | LintCheck::Subscript) && self.string(element.key)?.bytes().is_empty() {
+            complaints.push(format!("subscript of array `{}' is the empty string", self.describe(element.array)));
+        }
+        complaints.into_iter().for_each(|complaint| self.warnings.lint(|| complaint));
+        Ok(())
+    }
+
+    #[cold]
+    pub(super) fn lint_substr(&mut self, subject: Reg, start: f64, length: Option<f64>) -> Result<()> {
+        let size = self.conversion.length(self.registers.get(subject)) as f64;
+        let mut complain = |complaint: String| self.warnings.lint(|| format!("substr: {complaint}"));
+        match length {
+            Some(length) if length.is_nan() || length < 1.0 => complain(format!("length {length} is not at least 1")),
+            Some(length) if length.fract() != 0.0 => complain(format!("length {length} is not an integer")),
+            _ => {}
+        }
+        if start.is_nan() || start < 1.0 {
+            complain(format!("start {start} is invalid, so 1 is used"));
+        } else if start.fract() != 0.0 {
+            complain(format!("start {start} is not an integer"));
+        }
+        if size == 0.0 {
+            complain("the string is empty".into());
+        } else if start.trunc() > size {
+            complain(format!("start {start} is past the end of the string"));
+        } else if let Some(length) = length.filter(|length| start.max(1.0).trunc() + length.trunc() > size + 1.0) {
+            complain(format!("length {length} from {start} goes past the end of the string"));
+        }
+        self.flush_warnings()
+    }
+
+    /// Warns that a built-in function was given something other than the string or number that it wants.
+    pub(super) fn lint_argument(&mut self, function: &str, argument: Reg, wants_number: bool) {
+        if self.warnings.lint.is_on() {
+            let value = self.registers.get(argument);
+            let fits = is_unset(value)
+                || if wants_number { self.conversion.numeric(value).is_some() } else { value.has_text() };
+            if !fits && !value.is_array() {
+                let wanted = if wants_number { "numeric" } else { "string" };
+                self.warnings.lint(|| format!("{function}: received a non-{wanted} argument"));
+            }
+        }
+    }
+}
