@@ -2,4 +2,5 @@
 
 pub mod fd;
 pub mod identity;
+pub mod gmp;
 pub mod locale;

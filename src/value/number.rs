@@ -208,8 +208,9 @@ impl<'a> Literal<'a> {
         body
     }
 
+    /// The nearest double.
     #[inline]
-    fn value(&self) -> f64 {
+    pub fn value(&self) -> f64 {
         let magnitude = match self.notation {
             Notation::Decimal => fast_float2::parse(self.body_with_period()).unwrap_or(0.0),
             Notation::Octal => self.binary_value(3),

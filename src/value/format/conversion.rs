@@ -22,7 +22,10 @@ pub(super) fn write(
         b's' => write_text(spec, spec.precision, arguments, index, &context.locale, out),
         b'%' => {}
         b'c' => write_character(spec, arguments, index, &context.locale, warnings, out),
-        _ => write_number(spec, arguments.number(index), context, warnings, out),
+        _ => match context.big {
+            None => write_number(spec, arguments.number(index), context, warnings, out),
+            Some(big_context) => super::big::write(spec, arguments, index, (context, big_context), warnings, out),
+        },
     }
 }
 
@@ -170,9 +173,10 @@ pub(super) fn lay_out_integer(
 ) {
     let start = out.len();
     let is_signed = matches!(spec.conversion, b'd' | b'i');
-    if is_signed {
+    if is_signed || negative {
         write_sign(spec, negative, out);
-    } else if spec.alternate && !is_zero && matches!(spec.conversion, b'x' | b'X') {
+    }
+    if spec.alternate && !is_zero && matches!(spec.conversion, b'x' | b'X') {
         guard::append(out, b"0x");
     }
     let digits_start = out.len();

@@ -3,13 +3,16 @@
 //! A format is parsed once into directives. Each conversion writes straight into the output buffer and
 //! is then padded in place, so nothing is allocated on the way.
 
+mod big;
 mod conversion;
 mod digits;
 mod number_format;
 mod parse;
 
+use std::rc::Rc;
 use std::sync::Arc;
 
+use super::big::{Big, BigContext};
 use crate::error::{Error, ErrorKind, Result, Warnings, fatal, shown};
 use crate::guard;
 use crate::text::Locale;
@@ -31,12 +34,14 @@ pub struct FormatContext {
     pub posix: bool,
     /// Refuse positional arguments.
     pub traditional: bool,
+    /// `PREC` and `ROUNDMODE`, under `-M`.
+    pub big: Option<BigContext>,
 }
 
 impl FormatContext {
     /// The settings when no option is given.
     pub fn new(locale: Arc<Locale>) -> FormatContext {
-        FormatContext { locale, use_lc_numeric: false, posix: false, traditional: false }
+        FormatContext { locale, use_lc_numeric: false, posix: false, traditional: false, big: None }
     }
 }
 
@@ -52,6 +57,10 @@ pub trait Arguments {
     fn text(&self, index: usize) -> Option<&[u8]>;
     /// Appends its text, converted with `CONVFMT`. Called only when `text` gives none.
     fn append_text(&mut self, index: usize, out: &mut Vec<u8>);
+    /// Its value under `-M`, if `number` might not be exact.
+    fn big(&mut self, _index: usize) -> Option<Rc<Big>> {
+        None
+    }
 }
 
 /// A parsed `printf` format.

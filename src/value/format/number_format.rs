@@ -1,11 +1,13 @@
 //! `CONVFMT` and `OFMT`.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use super::conversion::{DEFAULT_PRECISION, write_float, write_non_finite};
-use super::{Arguments, Format, FormatContext, Spec, digits, push};
+use super::{Arguments, Format, FormatContext, Spec, big, digits, push};
 use crate::error::Warnings;
 use crate::guard;
+use crate::value::big::Big;
 
 const DEFAULT_SOURCE: &[u8] = b"%.6g";
 const DEFAULT_SPEC: Spec = Spec {
@@ -39,7 +41,10 @@ impl NumberFormat {
         let Some(format) = &self.0 else { return true };
         let [directive] = &format.directives[..] else { return false };
         let is_alone = directive.literal.is_empty() && format.tail == format.source.len();
-        is_alone && format.needed == 1 && b"aAeEfFgG".contains(&directive.spec.conversion)
+        is_alone
+            && format.needed == 1
+            && format.size_modifier.is_none()
+            && b"eEfFgG".contains(&directive.spec.conversion)
     }
 
     /// Appends a number: an integer in full, anything else in this format. A format that cannot be used
@@ -54,6 +59,18 @@ impl NumberFormat {
         }
     }
 
+    /// Like [`NumberFormat::write`], for a big number.
+    pub fn write_big(&self, number: &Big, context: &FormatContext, out: &mut Vec<u8>) {
+        if number.is_integral() {
+            big::write_integer(&Spec { conversion: b'd', ..DEFAULT_SPEC }, number, 10, context, out);
+        } else if number.is_finite() {
+            let format = self.0.clone().unwrap_or_else(|| Arc::new(Format::parse(DEFAULT_SOURCE)));
+            write_alone(&format, Alone { number: number.to_f64(), big: Some(number), context }, out);
+        } else {
+            write_non_finite(&DEFAULT_SPEC, number.to_f64(), out);
+        }
+    }
+
     fn write_other(&self, number: f64, context: &FormatContext, out: &mut Vec<u8>) {
         const ALWAYS_INTEGERS: f64 = (1u64 << 53) as f64;
         if number.abs() < ALWAYS_INTEGERS {
@@ -65,7 +82,7 @@ impl NumberFormat {
                     }
                     digits::write_general(number.abs(), DEFAULT_PRECISION, false, out);
                 }
-                Some(format) => write_alone(format, Alone { number, context }, out),
+                Some(format) => write_alone(format, Alone { number, big: None, context }, out),
             }
         } else if number.is_finite() {
             write_float(&Spec { conversion: b'f', precision: Some(0), ..DEFAULT_SPEC }, number, context, out);
@@ -85,6 +102,7 @@ fn write_alone(format: &Format, mut argument: Alone, out: &mut Vec<u8>) {
 /// A number as the only argument of a format.
 struct Alone<'a> {
     number: f64,
+    big: Option<&'a Big>,
     context: &'a FormatContext,
 }
 
@@ -108,5 +126,9 @@ impl Arguments for Alone<'_> {
     /// `%s` would need this very format to convert its argument, so it gets the default.
     fn append_text(&mut self, _: usize, out: &mut Vec<u8>) {
         write_float(&DEFAULT_SPEC, self.number, self.context, out);
+    }
+
+    fn big(&mut self, _: usize) -> Option<Rc<Big>> {
+        self.big.cloned().map(Rc::new)
     }
 }
