@@ -41,12 +41,21 @@ impl Subject {
         Subject { awk, level, variables: Vec::new() }
     }
 
+    pub fn oxawk() -> Subject {
+        Subject { awk: super::oxawk(), level: Level::Oxawk, variables: Vec::new() }
+    }
+
+    /// Leaves out the cases that are marked, whichever awk this is.
+    pub fn unmarked_only(self) -> Subject {
+        Subject { level: Level::Any, ..self }
+    }
+
     /// The awk that `TEST_AWK` names, or else oxawk.
     pub fn chosen() -> Subject {
         match env::var("TEST_AWK") {
             Ok(path) if path.contains('/') => Subject::new(std::path::absolute(path).unwrap()),
             Ok(name) => Subject::new(super::tool(&name)),
-            Err(_) => Subject { awk: super::oxawk(), level: Level::Oxawk, variables: Vec::new() },
+            Err(_) => Subject::oxawk(),
         }
     }
 

@@ -1,5 +1,6 @@
 //! The system's GMP and MPFR, loaded at first use, and owned numbers in their own structs.
 
+mod exchange;
 mod float;
 mod integer;
 mod random;
@@ -10,6 +11,7 @@ use std::sync::OnceLock;
 use crate::error::{Error, ErrorKind, Result};
 use crate::guard;
 
+pub use exchange::float_notation;
 pub use float::{Float, FloatFormat, FloatFunction, FloatOperator, Mpfr, Rounding};
 pub use integer::{Integer, IntegerOperator, Mpz};
 use random::RandomState;
@@ -64,6 +66,7 @@ functions! { MpfrFunctions, "mpfr_":
     set_z: fn(*mut Mpfr, *const Mpz, Rounding) -> c_int;
     strtofr: fn(*mut Mpfr, *const c_char, *mut *mut c_char, c_int, Rounding) -> c_int;
     get_d: fn(*const Mpfr, Rounding) -> f64;
+    get_str: fn(*mut c_char, *mut c_long, c_int, usize, *const Mpfr, Rounding) -> *mut c_char;
     get_z: fn(*mut Mpz, *const Mpfr, Rounding) -> c_int;
     nan_p number_p regular_p zero_p integer_p signbit: fn(*const Mpfr) -> c_int;
     cmp: fn(*const Mpfr, *const Mpfr) -> c_int;
