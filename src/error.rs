@@ -28,6 +28,8 @@ pub enum ErrorKind {
     BrokenPipe,
     /// The library was called with a bad argument or in the wrong state.
     Usage,
+    /// The host requested a value as a type that it cannot be given.
+    Type,
     /// A bug in oxawk or in a host function.
     Panic,
 }

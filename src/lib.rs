@@ -25,4 +25,12 @@ mod host;
 
 mod bundled;
 
-pub use error::{Error, ErrorKind, Location, Result};
+mod embed;
+
+pub use embed::{
+    Array, Canceller, Context, Finished, FromAwk, Input, Interpreter, Limit, Options, Output, Permissions, Program,
+    Scope, Source, Type, VERSION, Value, eval, report_memory_exhausted,
+};
+pub use error::{Error, ErrorKind, Lint, Location, Result, Severity, Warning};
+pub use regex::Dialect;
+pub use text::Locale;

@@ -1,0 +1,1 @@
+//! Descriptions of a program and of a run, in the layouts of gawk.

@@ -1,0 +1,79 @@
+//! The command's allocator, which turns a lack of memory into an error instead of an abort.
+//!
+//! Large buffers grow through calls that may fail, but Rust aborts when a small allocation does. So a
+//! reserve is given up at that moment, which lets the run go on until it can stop in good order.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::ffi::c_void;
+use std::ptr::null_mut;
+use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering};
+
+const RESERVE_SIZE: usize = 8 << 20;
+/// A failure above this size is left to the caller, who may still make do with less.
+const SMALL: usize = 1 << 20;
+
+static RESERVE: AtomicPtr<c_void> = AtomicPtr::new(null_mut());
+static HAS_FAILED: AtomicBool = AtomicBool::new(false);
+
+struct WithReserve;
+
+#[global_allocator]
+static ALLOCATOR: WithReserve = WithReserve;
+
+/// Takes address space, but no memory: its pages are never touched.
+pub fn set_reserve_aside() {
+    let (protection, flags) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
+    // SAFETY: a new anonymous mapping disturbs nothing.
+    let reserve = unsafe { libc::mmap(null_mut(), RESERVE_SIZE, protection, flags, -1, 0) };
+    if reserve != libc::MAP_FAILED {
+        RESERVE.store(reserve, Ordering::Relaxed);
+    }
+}
+
+/// Whether any allocation has been refused, which explains an abort.
+pub fn has_failed() -> bool {
+    HAS_FAILED.load(Ordering::Relaxed)
+}
+
+#[inline(always)]
+fn persist(size: usize, attempt: impl Fn() -> *mut u8) -> *mut u8 {
+    let block = attempt();
+    if block.is_null() && give_up_reserve(size) { attempt() } else { block }
+}
+
+#[cold]
+fn give_up_reserve(size: usize) -> bool {
+    let reserve = if size <= SMALL { RESERVE.swap(null_mut(), Ordering::Relaxed) } else { null_mut() };
+    if reserve.is_null() {
+        HAS_FAILED.store(true, Ordering::Relaxed);
+        return false;
+    }
+    // SAFETY: the swap made this the only holder of the mapping.
+    unsafe { libc::munmap(reserve, RESERVE_SIZE) };
+    awk::report_memory_exhausted();
+    true
+}
+
+// SAFETY: every call goes to the system's allocator, with the caller's own arguments. A failed call
+// changes nothing, so it may be repeated.
+unsafe impl GlobalAlloc for WithReserve {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        persist(layout.size(), || unsafe { System.alloc(layout) })
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        persist(layout.size(), || unsafe { System.alloc_zeroed(layout) })
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        persist(size, || unsafe { System.realloc(block, layout, size) })
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        unsafe { System.dealloc(block, layout) }
+    }
+}
