@@ -41,8 +41,8 @@ demo:
 	.ci/setup build
 	$(MAKE) command
 	mkdir -p $(OUT)/demo
-	$(CC) -O2 -shared -fPIC -Iinclude -o $(OUT)/demo/wordstats.so ext-examples/c/wordstats.c
-	AWKLIBPATH=$(OUT)/demo $(OUT)/oxawk -f ext-examples/c/wordstats.awk LICENSE-APACHE
+	$(CC) -O2 -shared -fPIC -Iinclude -o $(OUT)/demo/functions.so ext-examples/c/functions.c
+	AWKLIBPATH=$(OUT)/demo $(OUT)/oxawk -f ext-examples/c/demo.awk
 
 test:
 	.ci/setup test
