@@ -60,6 +60,8 @@ pub struct Directive {
     pub name: Vec<u8>,
     /// `None` for one from the command line.
     pub pos: Option<Pos>,
+    /// The counter of the next rule, or of the next function's body.
+    pub(super) next_item: CounterId,
 }
 
 /// A pattern and its action.

@@ -29,8 +29,9 @@ pub enum Gap {
     BeforeBlock(CounterId),
     /// In a block, before the statement with this index or at the end.
     InBlock(CounterId, usize),
-    /// After the closing brace of a block.
-    AfterBlock(CounterId),
+    /// After the closing brace of a body. As in gawk, these wait for the end of the next statement that
+    /// is directly inside braces, and are named like those [`Gap::InBlock`] that follow it.
+    AfterBody(CounterId, usize),
     /// After the first semicolon of a `for` statement.
     AfterInit(CounterId),
     /// After the second semicolon of a `for` statement.

@@ -9,6 +9,23 @@ pub fn unescape(text: &[u8], dialect: Dialect, locale: &Locale, warnings: &mut W
     Escapes::new(dialect, locale).decode(text, &mut |severity, message| warnings.add(severity, None, || message))
 }
 
+/// Appends one byte of a string as a string constant would hold it, in printable ASCII.
+pub fn append_escaped(byte: u8, out: &mut Vec<u8>) {
+    match byte {
+        b'"' | b'\\' => out.extend([b'\\', byte]),
+        0x07..=0x0d => out.extend([b'\\', b"abtnvfr"[usize::from(byte - 0x07)]]),
+        b' '..=b'~' => out.push(byte),
+        _ => out.extend([b'\\', b'0' + (byte >> 6), b'0' + (byte >> 3 & 7), b'0' + (byte & 7)]),
+    }
+}
+
+/// Appends a string constant with this value.
+pub fn append_quoted(value: &[u8], out: &mut Vec<u8>) {
+    out.push(b'"');
+    value.iter().for_each(|&byte| append_escaped(byte, out));
+    out.push(b'"');
+}
+
 /// Decodes strings, and warns about each kind of escape only once.
 pub struct Escapes<'a> {
     dialect: Dialect,
@@ -38,7 +55,7 @@ impl<'a> Escapes<'a> {
     /// Decodes what follows a backslash and returns its length.
     fn decode_one(&mut self, text: &[u8], value: &mut Vec<u8>, report: Report) -> usize {
         let letter = text[0];
-        if matches!(letter, b'b' | b'f' | b'r') && self.is_first(letter) {
+        if matches!(letter, b'a' | b'b' | b'f' | b'r') && self.is_first(letter) {
             report(Severity::LintOld, format!("old awk has no `\\{}' escape sequence", char::from(letter)));
         }
         value.push(match letter {

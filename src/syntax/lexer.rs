@@ -9,7 +9,7 @@ use super::comments::Comment;
 use super::escape::Escapes;
 use super::source::{Pos, Source, SourceMap};
 use super::token::{Kind, Token, continues_name, starts_name};
-use crate::error::{Error, ErrorKind, Result, Severity, Warnings, shown};
+use crate::error::{Error, ErrorKind, Result, Severity, Warnings};
 use crate::regex::Dialect;
 
 /// How far one source has been read.
@@ -83,7 +83,7 @@ impl<'a> Lexer<'a> {
             [] => (if self.cursor.line_has_code { Kind::Newline } else { Kind::End }, 0),
             [b'\n', ..] => (Kind::Newline, 1),
             [b'"', ..] => (Kind::Str, self.string_length(0)?),
-            [b'_', b'"', ..] if self.dialect == Dialect::Gawk => (Kind::Translated, self.string_length(1)?),
+            [b'_', b'"', ..] if self.allows_translation() => (Kind::Translated, self.string_length(1)?),
             [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => (Kind::Number, self.number_length()?),
             [first, ..] if starts_name(first) => (Kind::Name, self.word_length()),
             _ => self.operator()?,
@@ -91,6 +91,11 @@ impl<'a> Lexer<'a> {
         self.cursor.offset += length;
         self.cursor.line_has_code = !matches!(kind, Kind::Newline | Kind::End);
         Ok(Token { kind, start, end: start + length })
+    }
+
+    /// In `$_"text"` the underscore is a variable, as in old programs that use `$_` for `$0`.
+    fn allows_translation(&self) -> bool {
+        self.dialect == Dialect::Gawk && !self.cursor.source.text[..self.cursor.offset].ends_with(b"$")
     }
 
     fn skip_blanks(&mut self) {
@@ -269,20 +274,16 @@ impl<'a> Lexer<'a> {
             self.cursor.offset += length;
         }
         self.cursor.offset += 1;
-        if let [modifier @ (b'i' | b's'), after, ..] = *self.rest()
-            && !continues_name(after)
-        {
-            let message =
-                || format!("`{}' after /{}/ is a variable, not a modifier", char::from(modifier), shown(&text));
-            self.warn(Severity::Lint, self.pos(slash), message);
-        }
         Ok(text.into())
     }
 
     /// Starts on another source, and returns the place in the old one.
     pub fn enter(&mut self, name: Arc<str>, text: Vec<u8>) -> Result<Cursor> {
         let (index, source) = self.sources.add(name, text)?;
-        Ok(mem::replace(&mut self.cursor, Cursor { source, index, offset: 0, line_has_code: false }))
+        let nul = memchr::memchr(0, &source.text);
+        let outer =
+            mem::replace(&mut self.cursor, Cursor { source, index, offset: nul.unwrap_or(0), line_has_code: false });
+        if nul.is_some() { Err(self.invalid_character()) } else { Ok(outer) }
     }
 }
 

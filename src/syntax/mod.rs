@@ -7,15 +7,20 @@ mod escape;
 mod lexer;
 mod lint;
 mod parser;
+mod printer;
 mod source;
+mod template;
 mod token;
+mod walk;
 
 use std::sync::Arc;
 
 pub use builtin::Builtin;
-pub use escape::unescape;
+pub use escape::{append_quoted, unescape};
 pub use parser::parse;
+pub use printer::{call_stack, pretty_print, profile};
 pub use source::{COMMAND_LINE, Input, Pos, Resolver, SourceFile, SourceMap};
+pub use template::gettext_template;
 pub use token::{is_identifier, is_reserved};
 
 pub use crate::regex::Dialect;

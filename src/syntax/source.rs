@@ -91,6 +91,16 @@ impl SourceMap {
         &self.sources[pos.source as usize].text[pos.offset as usize..]
     }
 
+    /// The whole program, if it has only one source.
+    pub(super) fn only_text(&self) -> Option<&[u8]> {
+        if let [source] = &self.sources[..] { Some(&source.text) } else { None }
+    }
+
+    /// The text from the start of a position's source up to it.
+    pub(super) fn text_before(&self, pos: Pos) -> &[u8] {
+        &self.sources[pos.source as usize].text[..pos.offset as usize]
+    }
+
     /// The file, line and column of a position.
     pub fn location(&self, pos: Pos) -> Location {
         let Some(source) = self.sources.get(pos.source as usize) else {

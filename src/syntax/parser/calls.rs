@@ -58,6 +58,11 @@ impl Parser<'_> {
             return Err(self.unexpected(&format!("`(' after the built-in function `{}'", function.name())));
         };
         self.check_argument_count(function, arguments.len(), pos)?;
+        if function == Builtin::Match
+            && (arguments[0].is_regex() || matches!(arguments[0].kind, ExprKind::TypedRegex(_)))
+        {
+            self.warn(Severity::Warning, pos, "match: the first argument is a regexp constant; the regexp goes second");
+        }
         match (function, arguments.as_slice()) {
             (Builtin::Sub | Builtin::Gsub, [_, _, target]) if !target.is_assignable() && !target.is_constant() => {
                 Err(self.error(target.pos, format!("{}: the third argument cannot be assigned to", function.name())))

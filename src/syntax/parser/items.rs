@@ -38,7 +38,10 @@ impl Parser<'_> {
                 Some(self.item_body(counter)?)
             }
             _ if self.context != Context::Main => return Err(self.unexpected("`{' on the same line")),
-            Kind::Newline | Kind::Semicolon => None,
+            Kind::Newline | Kind::Semicolon => {
+                self.keep_comments(Gap::InHeading(counter));
+                None
+            }
             _ => return Err(self.unexpected("`{' or the end of the rule")),
         };
         self.ast.rules.push(Rule { pattern, action, counter, namespace: self.namespace.clone(), pos });

@@ -46,6 +46,7 @@ pub fn parse(
         jumps: Jumps::default(),
         in_print: false,
         parsed_operand: None,
+        comments_after_body: Vec::new(),
         depth: 0,
     };
     // On a small stack, this moves to a larger one once rather than once an expression.
@@ -54,7 +55,7 @@ pub fn parse(
         parser.keep_comments(Gap::EndOfProgram);
         parser.check_parameters_against_functions()?;
         parser.ast.sources = mem::take(&mut parser.lexer.sources);
-        lint::check(&parser.ast, parser.lexer.warnings);
+        lint::check(&parser.ast, options.dialect, parser.lexer.warnings);
         Ok(mem::take(&mut parser.ast))
     })
 }
@@ -94,6 +95,8 @@ struct Parser<'a> {
     in_print: bool,
     /// An operand that had to be parsed before it was known to start a longer expression.
     parsed_operand: Option<Expr>,
+    /// The comments waiting to be filed under [`Gap::AfterBody`].
+    comments_after_body: Vec<Comment>,
     depth: usize,
 }
 
@@ -193,8 +196,7 @@ impl Parser<'_> {
         let mut pos = self.pos();
         let found = match self.token.kind {
             Kind::End | Kind::Newline if text.is_empty() => {
-                let whole = self.lexer.sources.text_from(Pos { offset: 0, ..pos });
-                pos.offset = whole.trim_ascii_end().len() as u32;
+                pos.offset = self.lexer.sources.text_before(pos).trim_ascii_end().len() as u32;
                 "the end of the program".into()
             }
             Kind::Newline => "the end of the line".into(),

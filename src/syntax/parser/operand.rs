@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::regex::Dialect;
 use crate::syntax::ast::{Arithmetic, Comparison, Expr, ExprKind, GetlineSource, Unary};
 use crate::syntax::token::{Keyword, Kind};
+use crate::value::number::{self, NumberSyntax};
 
 impl Parser<'_> {
     /// Anything that binds more tightly than `^`.
@@ -82,7 +83,8 @@ impl Parser<'_> {
             Kind::Translated => ExprKind::Translated(self.lexer.string_value(self.token).into()),
             _ => {
                 let text = self.lexer.ascii(self.token);
-                ExprKind::Number { value: number_value(text, self.dialect), text: text.into() }
+                let syntax = NumberSyntax { non_decimal: self.dialect == Dialect::Gawk, ..NumberSyntax::PLAIN };
+                ExprKind::Number { value: number::parse_prefix(text.as_bytes(), syntax), text: text.into() }
             }
         };
         Ok(node(self.advance()?, kind))
@@ -185,22 +187,5 @@ impl Parser<'_> {
     pub(super) fn getline_target(&mut self) -> Result<Option<Box<Expr>>> {
         let present = matches!(self.token.kind, Kind::Name | Kind::Dollar) && !self.at_call();
         Ok(present.then(|| self.assignable()).transpose()?.map(Box::new))
-    }
-}
-
-fn number_value(text: &str, dialect: Dialect) -> f64 {
-    let radix = |digits: &str, radix: u32| {
-        digits.chars().filter_map(|c| c.to_digit(radix)).fold(0.0, |n, d| n * f64::from(radix) + f64::from(d))
-    };
-    match text.as_bytes() {
-        [b'0', b'x' | b'X', ..] => {
-            let (mantissa, exponent) = text[2..].split_once(['p', 'P']).unwrap_or((&text[2..], "0"));
-            let places = mantissa.split_once('.').map_or(0, |(_, fraction)| fraction.len());
-            radix(mantissa, 16) * (exponent.parse().unwrap_or(0.0) - 4.0 * places as f64).exp2()
-        }
-        [b'0', rest @ ..] if dialect == Dialect::Gawk && rest.iter().all(|d| matches!(d, b'0'..=b'7')) => {
-            radix(text, 8)
-        }
-        _ => text.parse().unwrap_or(0.0),
     }
 }

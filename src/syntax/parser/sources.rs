@@ -7,7 +7,7 @@ use super::{Parser, Set};
 use crate::error::{Error, ErrorKind, Result, Severity, fatal, shown};
 use crate::guard;
 use crate::regex::Dialect;
-use crate::syntax::ast::Directive;
+use crate::syntax::ast::{CounterId, Directive};
 use crate::syntax::comments::Gap;
 use crate::syntax::source::{Input, Pos, SourceFile};
 use crate::syntax::token::{Kind, is_identifier, is_reserved};
@@ -41,10 +41,14 @@ impl Parser<'_> {
             }
             Input::Include(name) => self.include(name.clone(), None, None),
             Input::Load(name) => {
-                self.ast.loads.push(Directive { name: name.clone(), pos: None });
+                self.ast.loads.push(self.record(name.clone(), None));
                 Ok(())
             }
         }
+    }
+
+    fn record(&self, name: Vec<u8>, pos: Option<Pos>) -> Directive {
+        Directive { name, pos, next_item: CounterId(self.ast.counter_count as u32) }
     }
 
     /// Parses a whole source, then goes back to the one that was being read.
@@ -86,7 +90,7 @@ impl Parser<'_> {
             return Ok(());
         }
         self.files.includes.insert(file.identity.clone());
-        self.ast.includes.push(Directive { name, pos });
+        self.ast.includes.push(self.record(name, pos));
         self.files.depth += 1;
         guard::with_stack(|| self.file(file, namespace))?;
         self.files.depth -= 1;
@@ -121,7 +125,7 @@ impl Parser<'_> {
         match word {
             "namespace" => self.enter_namespace(name, pos)?,
             _ if name.is_empty() => self.lexer.warn(Severity::Lint, pos, || format!("empty name after `@{word}'")),
-            "load" => self.ast.loads.push(Directive { name, pos: Some(pos) }),
+            "load" => self.ast.loads.push(self.record(name, Some(pos))),
             "include" => self.include(name, Some(pos), None)?,
             _ => self.include(name, Some(pos), self.namespace.clone())?,
         }
@@ -137,7 +141,7 @@ impl Parser<'_> {
             return Err(self.error(pos, format!("the reserved word `{text}' cannot name a namespace")));
         }
         self.namespace = (text != "awk").then(|| text.into());
-        self.ast.namespaces.push(Directive { name, pos: Some(pos) });
+        self.ast.namespaces.push(self.record(name, Some(pos)));
         Ok(())
     }
 }

@@ -27,6 +27,8 @@ impl Parser<'_> {
                 Kind::RightBrace | Kind::End | Kind::Keyword(Keyword::Case | Keyword::Default) => return Ok(()),
                 _ => self.nested(|parser| parser.statement(block))?,
             }
+            let gap = Gap::AfterBody(block.counter, block.statements.len());
+            self.ast.comments.add(gap, mem::take(&mut self.comments_after_body));
         }
     }
 
@@ -38,16 +40,15 @@ impl Parser<'_> {
     fn body(&mut self) -> Result<Block> {
         let mut block = self.new_block();
         self.skip_gap(Gap::BeforeBlock(block.counter))?;
-        let braced = self.at(Kind::LeftBrace);
-        if braced {
+        if self.at(Kind::LeftBrace) {
             self.up_to_closing_brace(&mut block)?;
             self.advance()?;
+            self.skip_newlines()?;
+            self.comments_after_body.append(&mut self.lexer.comments);
         } else {
             self.nested(|parser| parser.statement(&mut block))?;
+            self.keep_comments(Gap::InBlock(block.counter, block.statements.len()));
         }
-        let gap =
-            if braced { Gap::AfterBlock(block.counter) } else { Gap::InBlock(block.counter, block.statements.len()) };
-        self.skip_gap(gap)?;
         Ok(block)
     }
 
