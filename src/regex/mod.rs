@@ -1,12 +1,46 @@
 //! gawk's regular expressions, with leftmost-longest matching.
+//!
+//! A [`Regex`] is only parsed. Everything else is built when a [`Matcher`] first needs it, and each search takes the
+//! cheapest way that gives the answer:
+//!
+//! | need | module |
+//! |---|---|
+//! | a literal or a single set | `shortcut` |
+//! | whether and where any other pattern matches | `automata`, over `prefilter` and `dfa` |
+//! | the groups of a match that has one reading | `backtrack` |
+//! | other groups, and shortest-match operators | `posix` |
+//!
+//! No search takes more than time linear in the text. The automata read characters, not bytes: that keeps Unicode
+//! classes cheap to compile, lets the DFA judge word boundaries in any script, and tells a stray byte from the same
+//! byte inside a character.
 
-use std::collections::HashMap;
+mod alphabet;
+mod ast;
+mod automata;
+mod backtrack;
+mod bracket;
+mod cache;
+mod charset;
+mod dfa;
+mod engine;
+mod escapes;
+mod nfa;
+mod parse;
+mod posix;
+mod prefilter;
+mod separator;
+mod shortcut;
+mod substitute;
+
+use std::fmt;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
-use regex_automata::{Input, meta, util::syntax};
+pub use cache::Cache;
+pub use separator::{Separator, SeparatorSearch};
+pub use substitute::{Style, Which, substitute};
 
-use crate::error::{Result, Warnings, fatal, shown};
+use crate::error::{Result, Warnings};
 use crate::text::Locale;
 
 /// Which operators a pattern may use.
@@ -15,7 +49,7 @@ pub enum Dialect {
     /// Everything.
     #[default]
     Gawk,
-    /// `--posix`: no GNU operators.
+    /// `--posix`: no GNU operators, and no `\x` or `\u`.
     Posix,
     /// `--traditional`: no GNU operators, and an escaped byte is never an operator.
     Traditional,
@@ -29,63 +63,86 @@ pub struct RegexOptions {
 }
 
 /// A valid pattern. It is cheap to clone and can be shared between threads.
-#[derive(Clone, Debug)]
-pub struct Regex(meta::Regex);
+#[derive(Clone)]
+pub struct Regex(Arc<Shared>);
+
+struct Shared {
+    pattern: Arc<ast::Pattern>,
+    /// What dropped matchers had built, for the next ones.
+    #[expect(clippy::vec_box, reason = "a matcher takes and returns its state by pointer")]
+    pool: Mutex<Vec<Box<State>>>,
+}
+
+struct State {
+    engine: engine::Engine,
+    template: substitute::Template,
+}
 
 impl Regex {
     /// Parses the text between the slashes, or the value of a string.
-    pub fn new(pattern: &[u8], options: RegexOptions, _: &Arc<Locale>, _: &mut Warnings) -> Result<Regex> {
-        let syntax = syntax::Config::new().utf8(false).dot_matches_new_line(true).case_insensitive(options.ignore_case);
-        let built = meta::Regex::builder().syntax(syntax).build(&shown(pattern));
-        built.map(Regex).map_err(|error| fatal!("invalid regexp: {error}"))
+    pub fn new(pattern: &[u8], options: RegexOptions, locale: &Arc<Locale>, warnings: &mut Warnings) -> Result<Regex> {
+        let pattern = Arc::new(parse::parse(pattern, options, locale, warnings)?);
+        Ok(Regex(Arc::new(Shared { pattern, pool: Mutex::default() })))
     }
 
     /// The state for one run's searches.
     pub fn matcher(&self) -> Matcher {
-        Matcher(self.0.clone())
+        Matcher { shared: self.0.clone(), state: None }
     }
 }
 
-/// Searches with one [`Regex`].
-pub struct Matcher(meta::Regex);
+impl fmt::Debug for Regex {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.pattern.nodes.fmt(f)
+    }
+}
 
-/// How far [`Matcher::find_separator`] has got. Start each record with the default.
-#[derive(Default)]
-pub struct SeparatorSearch {}
-
-/// The answer of [`Matcher::find_separator`].
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Separator {
-    /// The separator, which no further input could change.
-    Found(Range<usize>),
-    /// Call again when there is more input, or at its end.
-    NeedMore,
-    /// The input ended without one.
-    Absent,
+/// Searches with one [`Regex`]. A `start` must be a character boundary, at most the length of the text.
+pub struct Matcher {
+    shared: Arc<Shared>,
+    state: Option<Box<State>>,
 }
 
 impl Matcher {
+    #[inline]
+    fn state(&mut self) -> &mut State {
+        #[cold]
+        fn acquire(shared: &Shared) -> Box<State> {
+            let pooled = shared.pool.lock().ok().and_then(|mut pool| pool.pop());
+            pooled.unwrap_or_else(|| {
+                Box::new(State { engine: engine::Engine::new(&shared.pattern), template: Default::default() })
+            })
+        }
+        self.state.get_or_insert_with(|| acquire(&self.shared))
+    }
+
+    /// Roughly how many bytes the matcher holds.
+    fn footprint(&self) -> usize {
+        size_of_val(&self.shared.pattern.nodes[..]) + self.state.as_ref().map_or(0, |state| state.engine.footprint())
+    }
+
+    #[inline]
     pub fn is_match(&mut self, haystack: &[u8]) -> bool {
-        self.0.is_match(haystack)
+        self.state().engine.is_match(haystack)
     }
 
     /// The leftmost-longest match at or after `start`. The text before `start` is context.
+    #[inline]
     pub fn find_at(&mut self, haystack: &[u8], start: usize) -> Option<Range<usize>> {
-        self.0.find(Input::new(haystack).range(start..)).map(|found| found.range())
+        self.state().engine.find(haystack, start, false)
     }
 
     /// Like `find_at`, but passes over empty matches, as FS and `split` do.
+    #[inline]
     pub fn find_nonempty_at(&mut self, haystack: &[u8], start: usize) -> Option<Range<usize>> {
-        self.0.find_iter(Input::new(haystack).range(start..)).map(|found| found.range()).find(|found| !found.is_empty())
+        self.state().engine.find(haystack, start, true)
     }
 
     /// Like `find_at`, and sets `groups` to the whole match followed by each parenthesis.
     pub fn captures_at(&mut self, haystack: &[u8], start: usize, groups: &mut Vec<Option<Range<usize>>>) -> bool {
-        let mut captures = self.0.create_captures();
-        self.0.captures(Input::new(haystack).range(start..), &mut captures);
         groups.clear();
-        groups.extend(captures.iter().map(|span| span.map(|span| span.range())));
-        captures.is_match()
+        let engine = &mut self.state().engine;
+        engine.find(haystack, start, false).map(|found| engine.groups(haystack, found, groups)).is_some()
     }
 
     /// Finds the first non-empty match at or after `start` in input that is still arriving.
@@ -93,68 +150,25 @@ impl Matcher {
     /// `^` matches only at offset 0, so after the first record keep some bytes before `start` (four, if there are
     /// that many, for word boundaries). Between calls with the same `search`, the buffer may grow and move, provided
     /// that `start` still points at the same byte of input.
-    pub fn find_separator(&mut self, buffer: &[u8], start: usize, at_end: bool, _: &mut SeparatorSearch) -> Separator {
-        match self.find_nonempty_at(buffer, start) {
-            Some(found) if at_end || found.end < buffer.len() => Separator::Found(found),
-            _ if at_end => Separator::Absent,
-            _ => Separator::NeedMore,
+    #[inline]
+    pub fn find_separator(
+        &mut self,
+        buffer: &[u8],
+        start: usize,
+        at_end: bool,
+        search: &mut SeparatorSearch,
+    ) -> Separator {
+        search.resume(&mut self.state().engine, buffer, start, at_end)
+    }
+}
+
+impl Drop for Matcher {
+    fn drop(&mut self) {
+        if let Some(state) = self.state.take()
+            && Arc::strong_count(&self.shared) > 1
+            && let Ok(mut pool) = self.shared.pool.lock()
+        {
+            pool.push(state);
         }
-    }
-}
-
-/// Whose rules for `&` and backslashes a replacement follows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Style {
-    Sub,
-    PosixSub,
-    Gensub,
-}
-
-/// Which matches to replace.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Which {
-    All,
-    /// Counted from 1.
-    Nth(usize),
-}
-
-/// Appends `text` to `out` with matches replaced, and returns their number. With none, `out` is left alone.
-pub fn substitute(
-    matcher: &mut Matcher,
-    text: &[u8],
-    replacement: &[u8],
-    _: Style,
-    which: Which,
-    out: &mut Vec<u8>,
-) -> usize {
-    let (mut count, mut copied) = (0, 0);
-    for (index, found) in matcher.0.find_iter(text).enumerate() {
-        if which == Which::All || which == Which::Nth(index + 1) {
-            out.extend_from_slice(&text[copied..found.start()]);
-            out.extend(replacement.split(|&byte| byte == b'&').collect::<Vec<_>>().join(&text[found.range()]));
-            (count, copied) = (count + 1, found.end());
-        }
-    }
-    if count > 0 {
-        out.extend_from_slice(&text[copied..]);
-    }
-    count
-}
-
-/// One run's dynamic regexes.
-pub struct Cache {
-    dialect: Dialect,
-    locale: Arc<Locale>,
-    entries: HashMap<(Vec<u8>, bool), Matcher>,
-}
-
-impl Cache {
-    pub fn new(dialect: Dialect, locale: Arc<Locale>) -> Cache {
-        Cache { dialect, locale, entries: HashMap::new() }
-    }
-
-    pub fn get(&mut self, pattern: &[u8], ignore_case: bool, warnings: &mut Warnings) -> Result<&mut Matcher> {
-        let regex = Regex::new(pattern, RegexOptions { dialect: self.dialect, ignore_case }, &self.locale, warnings)?;
-        Ok(self.entries.entry((pattern.to_vec(), ignore_case)).or_insert_with(|| regex.matcher()))
     }
 }
