@@ -27,7 +27,7 @@ pub fn repo(path: &str) -> PathBuf {
 
 /// The oxawk under test.
 pub fn oxawk() -> PathBuf {
-    option_env!("CARGO_BIN_EXE_oxawk").expect("the package has no binary").into()
+    env!("CARGO_BIN_EXE_oxawk").into()
 }
 
 /// The system's gawk.

@@ -7,7 +7,7 @@
 @namespace "inplace"
 
 BEGIN {
-    if (typeof(enable) == "untyped")
+    if (enable == "")
         enable = 1
     filename = ""
 }
