@@ -18,7 +18,8 @@ pub struct Cursor {
     source: Arc<Source>,
     index: u32,
     offset: usize,
-    line_has_code: bool,
+    /// The last token, unless it ended a line.
+    last_on_line: Option<Kind>,
 }
 
 /// The lexer. It also carries the sources and warnings, which it and the parser both add to.
@@ -80,7 +81,7 @@ impl<'a> Lexer<'a> {
         self.skip_blanks();
         let start = self.cursor.offset;
         let (kind, length) = match *self.rest() {
-            [] => (if self.cursor.line_has_code { Kind::Newline } else { Kind::End }, 0),
+            [] => (if self.cursor.last_on_line.is_some() { Kind::Newline } else { Kind::End }, 0),
             [b'\n', ..] => (Kind::Newline, 1),
             [b'"', ..] => (Kind::Str, self.string_length(0)?),
             [b'_', b'"', ..] if self.allows_translation() => (Kind::Translated, self.string_length(1)?),
@@ -89,13 +90,13 @@ impl<'a> Lexer<'a> {
             _ => self.operator()?,
         };
         self.cursor.offset += length;
-        self.cursor.line_has_code = !matches!(kind, Kind::Newline | Kind::End);
+        self.cursor.last_on_line = Some(kind).filter(|kind| !matches!(kind, Kind::Newline | Kind::End));
         Ok(Token { kind, start, end: start + length })
     }
 
     /// In `$_"text"` the underscore is a variable, as in old programs that use `$_` for `$0`.
     fn allows_translation(&self) -> bool {
-        self.dialect == Dialect::Gawk && !self.cursor.source.text[..self.cursor.offset].ends_with(b"$")
+        self.dialect == Dialect::Gawk && self.cursor.last_on_line != Some(Kind::Dollar)
     }
 
     fn skip_blanks(&mut self) {
@@ -105,7 +106,7 @@ impl<'a> Lexer<'a> {
                 [b' ' | b'\t' | b'\r', ..] | [b'\\'] => 1,
                 [b'\\', b'\n', ..] => 2,
                 [b'#', ..] => {
-                    self.comments.push(Comment { pos, trailing: self.cursor.line_has_code });
+                    self.comments.push(Comment { pos, trailing: self.cursor.last_on_line.is_some() });
                     memchr::memchr(b'\n', self.rest()).unwrap_or(self.rest().len())
                 }
                 _ => return,
@@ -282,7 +283,7 @@ impl<'a> Lexer<'a> {
         let (index, source) = self.sources.add(name, text)?;
         let nul = memchr::memchr(0, &source.text);
         let outer =
-            mem::replace(&mut self.cursor, Cursor { source, index, offset: nul.unwrap_or(0), line_has_code: false });
+            mem::replace(&mut self.cursor, Cursor { source, index, offset: nul.unwrap_or(0), last_on_line: None });
         if nul.is_some() { Err(self.invalid_character()) } else { Ok(outer) }
     }
 }

@@ -84,7 +84,7 @@ impl<'a> Linter<'a> {
                             .find(is_same_kind)
                             .is_some_and(|first| first.counter != rule.counter) =>
                     {
-                        self.not_in_old_awk(*pos, "more than one BEGIN or END rule");
+                        self.not_in_old_awk(*pos, "second BEGIN or END rule");
                     }
                     _ => {}
                 }

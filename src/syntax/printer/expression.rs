@@ -12,10 +12,12 @@ use crate::syntax::token::{Kind, is_all_upper_case};
 /// Whether an expression has an operator between two operands, or is a `getline`.
 pub fn is_compound(expr: &Expr) -> bool {
     use ExprKind::*;
-    matches!(
-        expr.kind,
-        Assign { .. } | Arithmetic { .. } | Concat(_) | Compare(..) | Match { .. } | In { .. } | And(_) | Or(_)
-    ) || matches!(expr.kind, Conditional { .. } | Getline { .. })
+    match &expr.kind {
+        Assign { .. } | Arithmetic { .. } | Concat(_) | Compare(..) | Match { .. } | And(_) | Or(_) => true,
+        Conditional { .. } | Getline { .. } => true,
+        In { keys, .. } => keys.len() == 1,
+        _ => false,
+    }
 }
 
 /// Whether `print` would take a `>` or `|` in the expression for a redirection.
@@ -45,19 +47,25 @@ pub fn starts_with_parenthesis(mut expr: &Expr) -> bool {
     true
 }
 
+/// Whether an operand of `&&`, `||` or `in` gets parentheses.
+fn is_enclosed_in_logic(expr: &Expr) -> bool {
+    use Builtin::{Gensub, Gsub, Sub};
+    matches!(
+        expr.kind,
+        ExprKind::Assign { .. }
+            | ExprKind::IndirectCall { .. }
+            | ExprKind::Builtin { function: Sub | Gsub | Gensub, .. }
+    )
+}
+
+/// Whether an operand of arithmetic or of a comparison gets parentheses.
+fn is_enclosed_in_arithmetic(expr: &Expr) -> bool {
+    let is_loose = matches!(expr.kind, ExprKind::Getline { .. } | ExprKind::In { .. } | ExprKind::Match { .. });
+    is_enclosed_in_logic(expr) || is_loose && is_compound(expr)
+}
+
 fn is_enclosed_in_concatenation(expr: &Expr) -> bool {
-    let is_substitution =
-        matches!(expr.kind, ExprKind::Builtin { function: Builtin::Sub | Builtin::Gsub | Builtin::Gensub, .. });
-    is_compound(expr) || is_substitution || matches!(expr.kind, ExprKind::IndirectCall { .. })
-}
-
-fn is_assignment(expr: &Expr) -> bool {
-    matches!(expr.kind, ExprKind::Assign { .. })
-}
-
-/// Whether an operand of arithmetic or of a comparison is clearer in parentheses.
-fn is_loose(expr: &Expr) -> bool {
-    is_assignment(expr) || matches!(expr.kind, ExprKind::Getline { .. } | ExprKind::In { .. } | ExprKind::Match { .. })
+    is_enclosed_in_logic(expr) || is_compound(expr) || expr.is_regex()
 }
 
 /// The `y` of `x = x y`, which gawk prints without parentheses.
@@ -69,6 +77,10 @@ fn appended_operand<'e>(target: &Expr, value: &'e Expr) -> Option<&'e Expr> {
         [Expr { kind: ExprKind::Var(first), parentheses: 0, .. }, appended] if first == name => Some(appended),
         _ => None,
     }
+}
+
+fn is_signed_number(expr: &Expr) -> bool {
+    matches!(&expr.kind, ExprKind::Unary(Unary::Minus, number) if matches!(number.kind, ExprKind::Number { .. }))
 }
 
 fn arithmetic_symbol(operator: Arithmetic) -> char {
@@ -161,7 +173,7 @@ impl Printer<'_> {
                 match operator.is_none().then(|| appended_operand(target, value)).flatten() {
                     Some(appended) => {
                         self.pair(target, &symbol, target, |_| false);
-                        self.continue_with(" ", appended, is_loose(appended));
+                        self.continue_with(" ", appended, matches!(appended.kind, ExprKind::Getline { .. }));
                     }
                     None => self.pair(target, &symbol, value, |_| false),
                 }
@@ -174,30 +186,33 @@ impl Printer<'_> {
             }
             ExprKind::Unary(operator, operand) => self.unary(*operator, operand),
             ExprKind::Arithmetic { first, rest } => {
-                self.operand(first, is_loose(first));
+                self.operand(first, is_enclosed_in_arithmetic(first));
                 for (operator, operand) in rest {
                     self.write(format!(" {} ", arithmetic_symbol(*operator)));
-                    let is_unary = matches!(operand.kind, ExprKind::Unary(..)) && !operand.is_constant();
-                    self.operand(operand, is_loose(operand) || is_unary && *operator == Arithmetic::Power);
+                    let is_unary = matches!(operand.kind, ExprKind::Unary(..)) && !is_signed_number(operand);
+                    self.operand(
+                        operand,
+                        is_enclosed_in_arithmetic(operand) || is_unary && *operator == Arithmetic::Power,
+                    );
                 }
             }
             ExprKind::Concat(operands) => self.chain(operands, " ", is_enclosed_in_concatenation),
             ExprKind::Compare(comparison, left, right) => {
-                self.pair(left, comparison_symbol(*comparison), right, is_loose)
+                self.pair(left, comparison_symbol(*comparison), right, is_enclosed_in_arithmetic)
             }
             ExprKind::Match { subject, regex, negated } => {
                 self.pair(subject, if *negated { " !~ " } else { " ~ " }, regex, is_compound);
             }
             ExprKind::In { keys, array } => {
                 match &keys[..] {
-                    [key] => self.operand(key, is_assignment(key)),
+                    [key] => self.operand(key, is_enclosed_in_logic(key)),
                     _ => self.list("(", keys, ")"),
                 }
                 self.write(" in ");
                 self.expression(array);
             }
-            ExprKind::And(operands) => self.chain(operands, " && ", is_assignment),
-            ExprKind::Or(operands) => self.chain(operands, " || ", is_assignment),
+            ExprKind::And(operands) => self.chain(operands, " && ", is_enclosed_in_logic),
+            ExprKind::Or(operands) => self.chain(operands, " || ", is_enclosed_in_logic),
             ExprKind::Conditional { arms, otherwise } => self.conditional(arms, otherwise),
             ExprKind::Call { function, arguments } => {
                 self.name(function);
