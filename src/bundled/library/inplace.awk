@@ -30,5 +30,5 @@ function finish()
 
 function backup_suffix()
 {
-    return suffix != "" ? suffix : INPLACE_SUFFIX
+    return suffix != "" ? suffix : awk::INPLACE_SUFFIX
 }
