@@ -2,7 +2,9 @@
 
 pub mod directory;
 pub mod fd;
-pub mod identity;
+pub mod gettext;
 pub mod gmp;
+pub mod identity;
 pub mod locale;
 pub mod standard_extensions;
+pub mod time;

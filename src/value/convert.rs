@@ -1,8 +1,10 @@
 //! Typing, conversion and comparison of scalars, under the settings of one run.
 
 use std::cmp::Ordering;
+use std::rc::Rc;
 use std::sync::Arc;
 
+use super::big::Big;
 use super::format::{FormatContext, NumberFormat};
 use super::number::{self, NumberSyntax};
 use super::scalar::{Kind, Value};
@@ -108,8 +110,21 @@ impl Conversion {
         }
     }
 
+    /// The number under `-M`.
+    pub fn big(&self, value: &Value) -> Rc<Big> {
+        value.to_big().unwrap_or_else(|| {
+            Rc::new(match self.format.big.zip(value.text()).filter(|_| value.kind() != Kind::Regex) {
+                Some((context, text)) => context.parse_prefix(text, self.syntax),
+                None => Big::from_f64(self.number(value)),
+            })
+        })
+    }
+
     pub fn is_true(&self, value: &Value) -> bool {
-        self.numeric(value).map_or_else(|| !value.bytes().is_empty(), |number| number != 0.0)
+        self.numeric(value).map_or_else(
+            || !value.bytes().is_empty(),
+            |number| number != 0.0 || self.format.big.is_some() && !self.big(value).is_zero(),
+        )
     }
 
     /// Adds the value's text to `out`, converting a number with `CONVFMT`.
@@ -134,6 +149,8 @@ impl Conversion {
     fn append_number(&self, value: &Value, format: &NumberFormat, out: &mut Vec<u8>) {
         if is_parsed_strnum(value) {
             self.append_text(value, out);
+        } else if let Some(big) = value.as_big() {
+            format.write_big(big, &self.format, out);
         } else if let Some(number) = held_number(value) {
             format.write(number, &self.format, out);
         }
@@ -181,6 +198,7 @@ impl Conversion {
     #[inline]
     pub fn compare(&self, left: &Value, right: &Value) -> Option<Ordering> {
         match self.numeric_pair(left, right) {
+            Some(_) if self.format.big.is_some() => self.compare_big(left, right),
             Some((left, right)) => left.partial_cmp(&right),
             None if self.format.posix => Some(self.with_texts(left, right, sys::locale::collate)),
             None => Some(self.with_texts(left, right, |left, right| self.compare_texts(left, right))),
@@ -191,11 +209,17 @@ impl Conversion {
     #[inline]
     pub fn equal(&self, left: &Value, right: &Value) -> bool {
         match self.numeric_pair(left, right) {
+            Some(_) if self.format.big.is_some() => self.compare_big(left, right) == Some(Ordering::Equal),
             Some((left, right)) => left == right,
             None => self.with_texts(left, right, |left, right| {
                 left == right || self.ignore_case && self.compare_folded(left, right).is_eq()
             }),
         }
+    }
+
+    #[cold]
+    fn compare_big(&self, left: &Value, right: &Value) -> Option<Ordering> {
+        self.big(left).partial_cmp(&self.big(right))
     }
 
     /// Byte order, under `IGNORECASE`.
@@ -226,6 +250,7 @@ fn is_parsed_strnum(value: &Value) -> bool {
 fn held_number(value: &Value) -> Option<f64> {
     match value.kind() {
         Kind::Number | Kind::Bool => Some(value.number_bits()),
+        Kind::Big => value.as_big().map(Big::to_f64),
         Kind::Remembered => value.as_remembered().map(|remembered| remembered.number),
         _ => None,
     }

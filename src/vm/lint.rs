@@ -5,7 +5,7 @@ use crate::compile::{Element, LintCheck, Reg};
 use crate::error::Result;
 use crate::value::{Kind, Value};
 
-fn is_unset(value: &Value) -> bool {
+pub(super) fn is_unset(value: &Value) -> bool {
     matches!(value.settled().kind(), Kind::Untyped | Kind::Unassigned)
 }
 

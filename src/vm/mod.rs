@@ -56,6 +56,9 @@ pub struct Vm {
     streams: streams::Streams,
     printer: print::Printer,
     matchers: builtins::Matchers,
+    random: builtins::Random,
+    last_zone: builtins::LastZone,
+    text_domains: builtins::TextDomains,
     /// Where an instruction builds a string. It holds nothing between instructions.
     buffer: Vec<u8>,
     pub conversion: Conversion,
@@ -86,6 +89,9 @@ impl Vm {
             streams: streams::Streams::default(),
             printer: print::Printer::default(),
             matchers: builtins::Matchers::new(&program),
+            random: builtins::Random::default(),
+            last_zone: builtins::LastZone::default(),
+            text_domains: builtins::TextDomains::default(),
             buffer: Vec::new(),
             conversion: specials::conversion_for(options),
             warnings: Warnings::new(options.lint),
@@ -101,7 +107,7 @@ impl Vm {
         for (register, constant) in &program.constants {
             *vm.registers.get_mut(*register) = match constant {
                 Constant::Number(bits) => Value::number(f64::from_bits(*bits)),
-                Constant::BigNumber(text) => vm.big_constant(text)?,
+                Constant::BigNumber(text) => vm.big_constant(text),
                 Constant::String(text) => Value::string(text),
                 Constant::Regex(pattern) => Value::regex(pattern),
                 Constant::Unassigned => Value::UNASSIGNED,

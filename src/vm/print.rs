@@ -1,5 +1,7 @@
 //! `print`, `printf` and `sprintf`.
 
+use std::rc::Rc;
+
 use foldhash::HashMap;
 
 use super::Vm;
@@ -9,6 +11,7 @@ use crate::compile::Reg;
 use crate::error::{Result, fatal};
 use crate::guard;
 use crate::syntax::ast::Redirect;
+use crate::value::big::Big;
 use crate::value::format::{Arguments, Format};
 use crate::value::{Conversion, Value};
 
@@ -81,6 +84,10 @@ impl Arguments for FormatArguments<'_> {
 
     fn append_text(&mut self, index: usize, out: &mut Vec<u8>) {
         self.conversion.append_text(self.value(index), out);
+    }
+
+    fn big(&mut self, index: usize) -> Option<Rc<Big>> {
+        Some(self.conversion.big(self.value(index)))
     }
 }
 

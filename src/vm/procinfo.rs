@@ -25,11 +25,12 @@ impl Vm {
         procinfo.set("api_major", Value::number(API_VERSION.0.into()));
         procinfo.set("api_minor", Value::number(API_VERSION.1.into()));
         procinfo.set("platform", Value::string("posix"));
-        procinfo.set("strftime", Value::string("%a %b %e %H:%M:%S %Z %Y"));
+        procinfo.set("strftime", Value::string(super::builtins::DEFAULT_TIME_FORMAT));
         procinfo.set("FS", Value::string("FS"));
         if self.program.options.csv {
             procinfo.set("CSV", Value::number(1.0));
         }
+        self.describe_bignum(procinfo);
         for (name, id) in identity::ids() {
             procinfo.set(name, Value::number(id));
         }

@@ -54,7 +54,7 @@ impl Vm {
         *self.registers.special_mut(Special::Argc) = Value::number(self.config.argv.len() as f64);
         *self.registers.special_mut(Special::Lint) = lint_value(self.warnings.lint);
         if self.program.options.bignum {
-            self.configure_bignum()?;
+            self.start_bignum()?;
         }
         for special in [Special::Argv, Special::Environ, Special::Procinfo, Special::Functab, Special::Symtab] {
             if self.program.mentions(special) {
@@ -115,7 +115,10 @@ impl Vm {
     pub(super) fn count_record(&mut self) {
         for special in [Special::Nr, Special::Fnr] {
             let counter = self.registers.special_mut(special);
-            counter.set_number(counter.as_number().unwrap_or_else(|| self.conversion.number(counter).trunc()) + 1.0);
+            match counter.as_number() {
+                Some(count) => counter.set_number(count + 1.0),
+                None => self.count_record_slowly(special),
+            }
         }
     }
 
@@ -134,6 +137,8 @@ impl Vm {
             Nr | Fnr => {
                 if let Some(number) = self.registers.get(register).as_number() {
                     self.registers.get_mut(register).set_number(number.trunc());
+                } else if let Some(big) = self.registers.get(register).to_big() {
+                    *self.registers.get_mut(register) = big.whole_part().into_value();
                 }
             }
             Ignorecase => {
@@ -141,7 +146,7 @@ impl Vm {
                 self.input_setting_changed(special)?;
             }
             Binmode | Fieldwidths | Fpat | Fs | Rs => self.input_setting_changed(special)?,
-            Prec | Roundmode if self.program.options.bignum => self.configure_bignum()?,
+            Prec | Roundmode if self.program.options.bignum => self.big_setting_changed(special)?,
             Lint => self.lint_changed()?,
             _ => {}
         }

@@ -70,6 +70,11 @@ impl Big {
         }
     }
 
+    /// The whole part as an integer, or this if it is not finite.
+    pub fn whole_part(&self) -> Big {
+        if self.is_finite() { Big::Integer(self.to_integer().into_owned()) } else { self.clone() }
+    }
+
     fn as_float(&self) -> Option<&Float> {
         if let Big::Float(float) = self { Some(float) } else { None }
     }

@@ -1,18 +1,28 @@
 //! The built-in functions. Each takes its arguments as registers, and reads them with `Vm::number`,
 //! `Vm::string`, `Vm::scalar` and `Vm::array_argument`. An indirect call comes the same way.
 
+mod bits;
+mod gettext;
 mod matching;
+mod math;
+mod random;
+mod sort;
 mod splitting;
 mod strings;
+mod time;
 mod types;
 
+pub(super) use gettext::TextDomains;
 pub(super) use matching::Matchers;
+pub(super) use random::Random;
+pub(super) use time::{DEFAULT_TIME_FORMAT, LastZone};
 
 use super::Vm;
 use crate::compile::Reg;
 use crate::error::{Result, fatal};
 use crate::syntax::Builtin;
-use crate::value::{ArrayRef, Value};
+use crate::value::Value;
+use crate::value::big::FloatFunction;
 
 impl Vm {
     /// The number of arguments is within `Builtin::argument_range`.
@@ -25,6 +35,7 @@ impl Vm {
             Gensub => return self.gensub(dst, arguments),
             Substr => return self.substr(dst, arguments[0], arguments[1], arguments.get(2).copied()),
             Sprintf => return self.sprintf(dst, None, arguments),
+            Strftime => return self.strftime(dst, arguments),
             Length => count(self.builtin_length(arguments)?),
             Index => count(self.index(arguments[0], arguments[1])?),
             Match => count(self.builtin_match(arguments)?),
@@ -37,8 +48,26 @@ impl Vm {
             Close => self.builtin_close(arguments)?.into(),
             Fflush => self.builtin_fflush(arguments)?.into(),
             System => self.builtin_system(arguments)?.into(),
-
-            other => return Err(fatal!("`{}' is not built yet", other.name())),
+            Sqrt => self.math(function, FloatFunction::Sqrt, arguments[0])?,
+            Exp => self.math(function, FloatFunction::Exp, arguments[0])?,
+            Log => self.math(function, FloatFunction::Log, arguments[0])?,
+            Sin => self.math(function, FloatFunction::Sin, arguments[0])?,
+            Cos => self.math(function, FloatFunction::Cos, arguments[0])?,
+            Atan2 => self.atan2(arguments[0], arguments[1])?,
+            Int => self.int(arguments[0])?,
+            Strtonum => self.strtonum(arguments[0])?,
+            Mkbool => Value::bool(self.is_true(arguments[0])?),
+            Rand => self.rand(),
+            Srand => self.srand(arguments.first().copied())?,
+            And | Or | Xor => self.combine_bits(function, arguments)?,
+            Compl => self.complement(arguments[0])?,
+            Lshift | Rshift => self.shift(function, arguments[0], arguments[1])?,
+            Systime => crate::sys::time::now().into(),
+            Mktime => self.mktime(arguments)?.into(),
+            Bindtextdomain => self.bind_text_domain(arguments)?,
+            Dcgettext => self.translate(arguments)?,
+            Dcngettext => self.translate_plural(arguments)?,
+            Asort | Asorti => count(self.sort_array(function, arguments)?),
         };
         self.flush_warnings()?;
         self.store(dst, result)
@@ -55,8 +84,16 @@ impl Vm {
         }
     }
 
-    /// The subscripts for `for (key in array)`, in the order that `PROCINFO["sorted_in"]` asks for.
-    pub(super) fn keys_in_loop_order(&mut self, array: &ArrayRef) -> Result<Vec<Value>> {
-        Ok(array.borrow().keys())
+    /// An argument that should be a number, as lint says if it is not.
+    #[inline]
+    fn number_argument(&mut self, function: &str, argument: Reg) -> Result<f64> {
+        self.lint_argument(function, argument, true);
+        self.number(argument)
+    }
+
+    /// An argument that should be a string, as lint says if it is not.
+    fn string_argument(&mut self, function: &str, argument: Reg) -> Result<Value> {
+        self.lint_argument(function, argument, false);
+        self.string(argument)
     }
 }
