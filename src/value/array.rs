@@ -1,6 +1,6 @@
 //! Shared handles to arrays, and how an untyped variable becomes an array or a scalar.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::ops::Deref;
 use std::rc::{Rc, Weak};
 
@@ -13,14 +13,14 @@ enum Decision {
     Open,
     Array,
     Scalar,
-    /// It became another array, which is its only element.
-    Adopted,
 }
 
 /// An array with an identity. Borrows of it must end before awk code or an extension runs.
 pub struct ArrayCell {
     elements: RefCell<Array>,
     decision: Cell<Decision>,
+    /// The array that an undecided variable was given in place of this one.
+    adopted: OnceCell<ArrayRef>,
 }
 
 /// Keeps an array alive.
@@ -34,7 +34,11 @@ pub struct WeakArray(Weak<ArrayCell>);
 impl ArrayRef {
     pub fn new() -> ArrayRef {
         guard::charge(size_of::<ArrayCell>());
-        ArrayRef(Rc::new(ArrayCell { elements: RefCell::default(), decision: Cell::new(Decision::Array) }))
+        ArrayRef(Rc::new(ArrayCell {
+            elements: RefCell::default(),
+            decision: Cell::new(Decision::Array),
+            adopted: OnceCell::new(),
+        }))
     }
 
     pub fn downgrade(&self) -> WeakArray {
@@ -75,9 +79,6 @@ impl ArrayCell {
 
 impl Drop for ArrayCell {
     fn drop(&mut self) {
-        if self.decision.get() == Decision::Adopted {
-            self.elements.get_mut().alias("1", Value::EMPTY);
-        }
         guard::refund(size_of::<ArrayCell>());
     }
 }
@@ -105,8 +106,28 @@ impl Value {
     /// `Value::is_plain` may hold no element, and `action` must leave it alone.
     #[inline(always)]
     pub fn with_dense_slot<T>(array: &Value, key: &Value, action: impl FnOnce(&mut Value) -> Option<T>) -> Option<T> {
-        let (cell, number) = (array.as_array()?, key.as_number()?);
+        let (cell, number) = (array.settled_array()?, key.as_number()?);
         action(cell.try_borrow_mut().ok()?.dense_slot(number)?)
+    }
+
+    /// The array, also if a function has made this variable one and it has not caught up yet.
+    #[inline]
+    pub fn as_array(&self) -> Option<&ArrayCell> {
+        self.settled_array().or_else(|| {
+            let cell = self.as_undecided().filter(|cell| cell.decision.get() == Decision::Array)?;
+            Some(cell.adopted.get().map_or(cell, Deref::deref))
+        })
+    }
+
+    #[inline]
+    pub fn is_array(&self) -> bool {
+        self.as_array().is_some()
+    }
+
+    /// A handle that keeps the array alive.
+    #[inline]
+    pub fn to_array(&self) -> Option<ArrayRef> {
+        self.to_settled_array().or_else(|| self.as_undecided().and_then(|_| self.settled().to_settled_array()))
     }
 
     /// Catches up with what a function has made of this variable. It stays undecided if nothing yet.
@@ -114,8 +135,7 @@ impl Value {
         if let Some(cell) = self.to_undecided() {
             match cell.decision.get() {
                 Decision::Open => {}
-                Decision::Array => *self = Value::array(cell),
-                Decision::Adopted => *self = cell.borrow().values().next().cloned().unwrap_or_default(),
+                Decision::Array => *self = Value::array(cell.adopted.get().cloned().unwrap_or(cell)),
                 Decision::Scalar => *self = Value::UNASSIGNED,
             }
         }
@@ -152,8 +172,8 @@ impl Value {
     pub fn adopt(&mut self, array: ArrayRef) -> bool {
         self.settle();
         if let Some(shared) = self.to_undecided() {
-            shared.decision.set(Decision::Adopted);
-            shared.borrow_mut().push(Value::array(array));
+            shared.decision.set(Decision::Array);
+            shared.adopted.get_or_init(|| array);
             self.settle();
             return true;
         }

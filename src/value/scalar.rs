@@ -242,11 +242,6 @@ impl Value {
     }
 
     #[inline(always)]
-    pub fn is_array(&self) -> bool {
-        self.high == tagged(SHARED, Kind::Array)
-    }
-
-    #[inline(always)]
     pub(super) fn is_absent(&self) -> bool {
         self.high == tagged(SPECIAL, Kind::Absent)
     }
@@ -296,13 +291,19 @@ impl Value {
         (self.high == tagged(SHARED, kind)).then(|| unsafe { &*(self.low as *const T) })
     }
 
+    /// [`Value::as_array`] for a fast path, whose slow path settles the variable.
     #[inline(always)]
-    pub fn as_array(&self) -> Option<&ArrayCell> {
+    pub fn settled_array(&self) -> Option<&ArrayCell> {
         self.borrow_shared(Kind::Array)
     }
 
-    /// A handle that keeps the array alive.
-    pub fn to_array(&self) -> Option<ArrayRef> {
+    #[inline(always)]
+    pub(super) fn as_undecided(&self) -> Option<&ArrayCell> {
+        self.borrow_shared(Kind::Undecided)
+    }
+
+    #[inline]
+    pub(super) fn to_settled_array(&self) -> Option<ArrayRef> {
         self.shared_as(Kind::Array).map(|array| ArrayRef(Rc::clone(&array)))
     }
 

@@ -19,7 +19,7 @@ impl Vm {
     ) -> Result<T> {
         let mut key = element.key;
         loop {
-            if let Some(array) = self.registers.get(element.array).as_array()
+            if let Some(array) = self.registers.get(element.array).settled_array()
                 && let Some(key) = Key::of(self.registers.get(key))
             {
                 return Ok(action(&mut array.borrow_mut(), &key, &self.conversion));

@@ -43,7 +43,7 @@ impl Vm {
                 count(self.substitute(function == Gsub, arguments[0], arguments[1], arguments.get(2).copied())?)
             }
             Split | Patsplit => count(self.split(function, arguments)?),
-            Isarray => count(self.registers.get(arguments[0]).settled().is_array().into()),
+            Isarray => count(self.registers.get(arguments[0]).is_array().into()),
             Typeof => self.type_of(arguments)?,
             Close => self.builtin_close(arguments)?.into(),
             Fflush => self.builtin_fflush(arguments)?.into(),
