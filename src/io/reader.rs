@@ -13,7 +13,7 @@ use crate::guard;
 use crate::regex::{Separator, SeparatorSearch};
 
 /// The size of the first read. It grows each time a read fills it.
-const FIRST_READ: usize = 512;
+const FIRST_READ: usize = 4096;
 /// The size that reads grow to. Two buffers of this size fit in a processor's second-level cache.
 const FULL_READ: usize = 128 << 10;
 /// How much of the previous record a regex needs in order to tell the start of a word.
@@ -30,6 +30,16 @@ pub enum RecordSeparator {
     Regex(SharedMatcher),
     /// A newline outside quotation marks.
     Csv,
+}
+
+impl PartialEq for RecordSeparator {
+    fn eq(&self, other: &RecordSeparator) -> bool {
+        match (self, other) {
+            (RecordSeparator::Byte(one), RecordSeparator::Byte(other)) => one == other,
+            (RecordSeparator::Regex(one), RecordSeparator::Regex(other)) => Rc::ptr_eq(one, other),
+            _ => std::mem::discriminant(self) == std::mem::discriminant(other),
+        }
+    }
 }
 
 /// Where a record is in the reader's buffer. It is valid until the reader is next filled.

@@ -15,6 +15,8 @@ pub enum Sink {
     Callback(Box<dyn Write>),
     /// Nowhere: they stay in the buffer until they are taken.
     Memory,
+    /// Nowhere for now. The owner finds a real sink when the buffer is full.
+    Detached,
 }
 
 /// A buffer in front of a [`Sink`]. Dropping it does not flush it.
@@ -26,13 +28,34 @@ pub struct Writer {
     /// Whether every commit flushes, once that is known.
     immediate: Option<bool>,
     sink: Sink,
+    size: usize,
+    /// How many bytes have left the buffer.
+    passed: u64,
     cancellable: bool,
 }
 
 impl Writer {
     /// A writer that flushes at every commit only if `sink` is a terminal.
-    pub fn new(sink: Sink, cancellable: bool) -> Writer {
-        Writer { buffer: Vec::new(), threshold: 0, immediate: None, sink, cancellable }
+    pub fn new(sink: Sink) -> Writer {
+        Writer {
+            buffer: Vec::new(),
+            threshold: 0,
+            immediate: None,
+            sink,
+            size: BUFFER_SIZE,
+            passed: 0,
+            cancellable: false,
+        }
+    }
+
+    /// Says how much is gathered before it is written.
+    pub fn set_size(&mut self, size: usize) {
+        self.size = size;
+    }
+
+    /// Says whether a write that blocks must notice cancellation.
+    pub fn set_cancellable(&mut self, cancellable: bool) {
+        self.cancellable = cancellable;
     }
 
     /// Says whether every commit flushes.
@@ -52,32 +75,44 @@ impl Writer {
         self.buffer.len() >= self.threshold
     }
 
-    /// Writes the buffer out if that is due.
-    #[inline(always)]
-    pub fn commit(&mut self) -> io::Result<()> {
-        if self.is_due() { self.write_if_due() } else { Ok(()) }
+    /// Makes the next commit due, however little is added.
+    pub fn watch_next_commit(&mut self) {
+        self.threshold = 0;
     }
 
-    #[inline(never)]
-    fn write_if_due(&mut self) -> io::Result<()> {
-        let immediate = *self.immediate.get_or_insert_with(|| match &mut self.sink {
-            Sink::Descriptor(descriptor) | Sink::CStdout(descriptor) => descriptor.kind() == Kind::Terminal,
-            Sink::Callback(_) | Sink::Memory => false,
-        });
+    pub fn is_full(&self) -> bool {
+        self.buffer.len() >= self.size
+    }
+
+    /// How many bytes have ever been appended.
+    pub fn total(&self) -> u64 {
+        self.passed + self.buffer.len() as u64
+    }
+
+    /// Writes the buffer out if it is time to. The call can be left out unless [`is_due`](Self::is_due).
+    pub fn commit(&mut self) -> io::Result<()> {
+        let immediate = self.immediate.unwrap_or_else(|| self.is_terminal());
+        self.immediate = Some(immediate);
         if immediate {
             return self.flush();
         }
-        self.threshold = if matches!(self.sink, Sink::Memory) { usize::MAX } else { BUFFER_SIZE };
-        if self.is_due() { self.drain() } else { Ok(()) }
+        self.threshold = if matches!(self.sink, Sink::Memory) { usize::MAX } else { self.size };
+        if self.is_full() { self.drain() } else { Ok(()) }
+    }
+
+    /// Empties the buffer without writing it.
+    pub fn take(&mut self) -> Vec<u8> {
+        self.passed += self.buffer.len() as u64;
+        std::mem::take(&mut self.buffer)
     }
 
     /// Gives the buffer to the sink. What a failure leaves unwritten is dropped, so it is reported once.
     pub fn drain(&mut self) -> io::Result<()> {
-        if self.buffer.is_empty() || matches!(self.sink, Sink::Memory) {
+        if self.buffer.is_empty() || matches!(self.sink, Sink::Memory | Sink::Detached) {
             return Ok(());
         }
         // A cancelled write unwinds, and must not leave bytes behind to be written twice.
-        let mut bytes = std::mem::take(&mut self.buffer);
+        let mut bytes = self.take();
         let result = match &mut self.sink {
             Sink::Descriptor(descriptor) => descriptor.write_all(&bytes, self.cancellable),
             Sink::CStdout(descriptor) => {
@@ -85,7 +120,7 @@ impl Writer {
                 c_stdout::write_all(&bytes)
             }
             Sink::Callback(callback) => callback.write_all(&bytes),
-            Sink::Memory => Ok(()),
+            Sink::Memory | Sink::Detached => Ok(()),
         };
         bytes.clear();
         self.buffer = bytes;
@@ -101,12 +136,23 @@ impl Writer {
                 c_stdout::flush()
             }
             Sink::Callback(callback) => callback.flush(),
-            Sink::Descriptor(_) | Sink::Memory => Ok(()),
+            Sink::Descriptor(_) | Sink::Memory | Sink::Detached => Ok(()),
         }
     }
 
     pub fn sink(&self) -> &Sink {
         &self.sink
+    }
+
+    pub fn descriptor(&self) -> Option<&Descriptor> {
+        match &self.sink {
+            Sink::Descriptor(descriptor) | Sink::CStdout(descriptor) => Some(descriptor),
+            _ => None,
+        }
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        self.descriptor().is_some_and(|descriptor| descriptor.kind() == Kind::Terminal)
     }
 
     /// Sends what is in the buffer, and everything after it, elsewhere. Returns the old sink.

@@ -1,5 +1,6 @@
 //! Descriptors: reads and writes that survive signals, closed pipes and non-blocking mode, and can be cancelled.
 
+use std::cell::OnceCell;
 use std::ffi::{CString, c_int};
 use std::io;
 use std::mem::MaybeUninit;
@@ -45,9 +46,9 @@ pub enum Access {
 pub struct Descriptor {
     raw: RawFd,
     owned: bool,
-    kind: Option<Kind>,
+    kind: OnceCell<Kind>,
     /// Whether a write could raise `SIGPIPE`, once that is known.
-    signals: Option<bool>,
+    signals: OnceCell<bool>,
 }
 
 /// The result of a call that returns a negative number and sets `errno` when it fails.
@@ -79,12 +80,12 @@ impl From<OwnedFd> for Descriptor {
 impl Descriptor {
     /// A descriptor that somebody else closes.
     pub fn borrow(raw: RawFd) -> Descriptor {
-        Descriptor { raw, owned: false, kind: None, signals: None }
+        Descriptor { raw, owned: false, kind: OnceCell::new(), signals: OnceCell::new() }
     }
 
     /// A descriptor that its previous owner has given up.
     pub fn adopt(raw: RawFd) -> Descriptor {
-        Descriptor { raw, owned: true, kind: None, signals: None }
+        Descriptor { raw, owned: true, kind: OnceCell::new(), signals: OnceCell::new() }
     }
 
     /// Opens a file. Children do not inherit it.
@@ -105,7 +106,7 @@ impl Descriptor {
         // Opening a FIFO would wait for its other end. A reader does that waiting in `poll`.
         loop {
             match open(flags | libc::O_NONBLOCK) {
-                Err(error) if error.raw_os_error() == Some(libc::ENXIO) && is_fifo(&path) => pause(),
+                Err(error) if error.raw_os_error() == Some(libc::ENXIO) && is_fifo(&path) => sleep(CANCEL_INTERVAL),
                 Err(error) => return Err(error),
                 Ok(raw) => {
                     // SAFETY: the call takes no pointers.
@@ -120,6 +121,17 @@ impl Descriptor {
     pub fn pipe() -> io::Result<(Descriptor, Descriptor)> {
         let (reader, writer) = io::pipe()?;
         Ok((OwnedFd::from(reader).into(), OwnedFd::from(writer).into()))
+    }
+
+    /// A new file that has no name.
+    pub fn anonymous_file() -> io::Result<Descriptor> {
+        // SAFETY: the label ends in NUL.
+        checked(unsafe { libc::memfd_create(c"awk".as_ptr(), libc::MFD_CLOEXEC) }).map(Descriptor::adopt)
+    }
+
+    pub fn rewind(&self) -> io::Result<()> {
+        // SAFETY: the call takes no pointers.
+        checked(unsafe { libc::lseek(self.raw, 0, libc::SEEK_SET) }).map(drop)
     }
 
     /// A second descriptor for the same open file.
@@ -139,6 +151,15 @@ impl Descriptor {
         self.raw
     }
 
+    pub fn closes_on_exec(&self) -> bool {
+        // SAFETY: the call takes no pointers.
+        checked(unsafe { libc::fcntl(self.raw, libc::F_GETFD) }).is_ok_and(|flags| flags & libc::FD_CLOEXEC != 0)
+    }
+
+    pub fn is_owned(&self) -> bool {
+        self.owned
+    }
+
     /// Leaves the closing to somebody else.
     pub fn release(mut self) -> RawFd {
         self.owned = false;
@@ -153,8 +174,8 @@ impl Descriptor {
         if mode == forbidden { Err(io::Error::from_raw_os_error(libc::EBADF)) } else { Ok(()) }
     }
 
-    pub fn kind(&mut self) -> Kind {
-        *self.kind.get_or_insert_with(|| {
+    pub fn kind(&self) -> Kind {
+        *self.kind.get_or_init(|| {
             let mut status = MaybeUninit::<libc::stat>::zeroed();
             // SAFETY: `status` is writable, and is valid even if the call fails and leaves it zeroed.
             let mode = unsafe {
@@ -191,7 +212,7 @@ impl Descriptor {
     }
 
     /// Reads once. An interruption and `EAGAIN` are the caller's to handle.
-    pub fn read(&mut self, buffer: &mut [u8], patience: Patience) -> io::Result<usize> {
+    pub fn read(&self, buffer: &mut [u8], patience: Patience) -> io::Result<usize> {
         if (patience.cancellable || patience.timeout.is_some()) && self.kind() != Kind::File {
             self.wait_for(libc::POLLIN, patience)?;
         }
@@ -200,13 +221,13 @@ impl Descriptor {
     }
 
     /// Makes writing to this descriptor safe from `SIGPIPE` for as long as the result lives.
-    pub fn block_sigpipe(&mut self) -> Option<SigpipeBlocked> {
-        let kind = self.kind();
-        self.signals.get_or_insert_with(|| kind == Kind::Channel && !sigpipe_is_ignored()).then(SigpipeBlocked::new)
+    pub fn block_sigpipe(&self) -> Option<SignalsHeld> {
+        let signals = self.signals.get_or_init(|| self.kind() == Kind::Channel && !sigpipe_is_ignored());
+        signals.then(|| SignalsHeld::new(&[libc::SIGPIPE]))
     }
 
     /// Writes all of `bytes`. A closed pipe is an error and never a signal.
-    pub fn write_all(&mut self, bytes: &[u8], cancellable: bool) -> io::Result<()> {
+    pub fn write_all(&self, bytes: &[u8], cancellable: bool) -> io::Result<()> {
         let _blocked = self.block_sigpipe();
         let patience = Patience { timeout: None, cancellable };
         let in_steps = cancellable && matches!(self.kind(), Kind::Channel | Kind::Terminal);
@@ -255,10 +276,13 @@ fn is_fifo(path: &CString) -> bool {
     std::fs::metadata(std::ffi::OsStr::from_bytes(path.as_bytes())).is_ok_and(|data| data.file_type().is_fifo())
 }
 
-/// One step of a wait that has no descriptor to poll.
-pub fn pause() {
-    guard::poll();
-    std::thread::sleep(CANCEL_INTERVAL);
+/// Sleeps, unless the run is cancelled.
+pub fn sleep(mut time: Duration) {
+    while !time.is_zero() {
+        guard::poll();
+        std::thread::sleep(time.min(CANCEL_INTERVAL));
+        time = time.saturating_sub(CANCEL_INTERVAL);
+    }
 }
 
 fn sigpipe_is_ignored() -> bool {
@@ -270,37 +294,40 @@ fn sigpipe_is_ignored() -> bool {
     }
 }
 
-/// While this lives, a `SIGPIPE` raised on this thread is held back, and at the end it is discarded.
-pub struct SigpipeBlocked {
-    sigpipe: libc::sigset_t,
-    was_blocked: bool,
+/// While this lives, some signals are held back on this thread. Those that arrive are discarded.
+pub struct SignalsHeld {
+    signals: &'static [c_int],
+    previous: libc::sigset_t,
 }
 
-impl SigpipeBlocked {
-    fn new() -> SigpipeBlocked {
-        // SAFETY: zeroed sets are valid, and every pointer is to one of them.
-        unsafe {
-            let [mut sigpipe, mut previous]: [libc::sigset_t; 2] = std::mem::zeroed();
-            libc::sigemptyset(&mut sigpipe);
-            libc::sigaddset(&mut sigpipe, libc::SIGPIPE);
-            libc::pthread_sigmask(libc::SIG_BLOCK, &sigpipe, &mut previous);
-            SigpipeBlocked { sigpipe, was_blocked: libc::sigismember(&previous, libc::SIGPIPE) == 1 }
-        }
+fn signal_set(signals: &[c_int]) -> libc::sigset_t {
+    // SAFETY: a zeroed set is valid, and every pointer is to it.
+    unsafe {
+        let mut set = std::mem::zeroed();
+        libc::sigemptyset(&mut set);
+        signals.iter().for_each(|&signal| _ = libc::sigaddset(&mut set, signal));
+        set
     }
 }
 
-impl Drop for SigpipeBlocked {
+impl SignalsHeld {
+    pub fn new(signals: &'static [c_int]) -> SignalsHeld {
+        let mut previous = signal_set(&[]);
+        // SAFETY: both pointers are to valid sets.
+        unsafe { libc::pthread_sigmask(libc::SIG_BLOCK, &signal_set(signals), &mut previous) };
+        SignalsHeld { signals, previous }
+    }
+}
+
+impl Drop for SignalsHeld {
     fn drop(&mut self) {
-        if self.was_blocked {
-            return;
-        }
-        // SAFETY: as in `new`. `sigwait` returns at once, because the signal is pending.
+        let at_once = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+        // SAFETY: every pointer is to a valid set or time, or is an allowed null.
         unsafe {
-            let mut pending: libc::sigset_t = std::mem::zeroed();
-            if libc::sigpending(&mut pending) == 0 && libc::sigismember(&pending, libc::SIGPIPE) == 1 {
-                libc::sigwait(&self.sigpipe, &mut 0);
+            for &signal in self.signals.iter().filter(|&&signal| libc::sigismember(&self.previous, signal) == 0) {
+                libc::sigtimedwait(&signal_set(&[signal]), std::ptr::null_mut(), &at_once);
             }
-            libc::pthread_sigmask(libc::SIG_UNBLOCK, &self.sigpipe, std::ptr::null_mut());
+            libc::pthread_sigmask(libc::SIG_SETMASK, &self.previous, std::ptr::null_mut());
         }
     }
 }
@@ -316,7 +343,6 @@ pub mod c_stdout {
     use super::*;
 
     unsafe extern "C" {
-        #[cfg_attr(any(target_os = "macos", target_os = "freebsd"), link_name = "__stdoutp")]
         static stdout: *mut libc::FILE;
     }
 

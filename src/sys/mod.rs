@@ -6,5 +6,8 @@ pub mod gettext;
 pub mod gmp;
 pub mod identity;
 pub mod locale;
+pub mod net;
+pub mod process;
+pub mod pty;
 pub mod standard_extensions;
 pub mod time;

@@ -59,6 +59,9 @@ pub struct Config {
     pub limits: Limits,
     /// Whether another thread may cancel the run, so that it must call `guard::poll` often.
     pub cancellable: bool,
+    /// Whether the process exists for this run alone, so that the run may close inherited descriptors and
+    /// hold back the keyboard's signals during `system`.
+    pub owns_process: bool,
     /// Without it, warnings are dropped.
     pub diagnostics: Option<Diagnostics>,
     pub interrupt: Option<Interrupt>,

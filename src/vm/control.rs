@@ -137,7 +137,7 @@ impl Vm {
 
     pub(super) fn enter_phase(&mut self, phase: Phase) -> Result<()> {
         self.control.phase = phase;
-        if phase == Phase::End { self.end_main_input() } else { Ok(()) }
+        Ok(())
     }
 
     pub(super) fn exit(&mut self, program: &Program, status: Option<Reg>) -> Result<()> {
@@ -202,6 +202,20 @@ impl Vm {
         let Some(rules) = rules else { return Ok((pause == Pause::NeedInput).then_some(Outcome::NeedsInput)) };
         self.control.file_rule = Some((pause, self.stack.height()));
         self.enter_with(program, rules, DISCARD, &mut []).map(|()| None)
+    }
+
+    pub(super) fn is_in_file_rule(&self) -> bool {
+        self.control.file_rule.is_some()
+    }
+
+    /// Runs the `BEGINFILE` or `ENDFILE` rules to their end, from inside a native function.
+    pub(super) fn run_file_rules(&mut self, which: Pause) -> Result<()> {
+        let rules = if which == Pause::BeginFile { self.program.begin_file } else { self.program.end_file };
+        let Some(rules) = rules else { return Ok(()) };
+        self.control.file_rule = Some((which, self.stack.height()));
+        let called = self.call(rules, &mut []);
+        self.control.file_rule = None;
+        called.map(drop)
     }
 
     /// `Instruction::Getline`

@@ -48,6 +48,7 @@ impl Vm {
 
     #[cold]
     fn deliver_warnings(&mut self) -> Result<()> {
+        self.flush_before_diagnostic();
         for mut warning in std::mem::take(&mut self.warnings.pending) {
             if self.warnings.lint.fatal && !matches!(warning.severity, Severity::Warning | Severity::Error) {
                 return Err(Error::fatal(warning.message));

@@ -86,7 +86,7 @@ impl Vm {
             control: control::Control::default(),
             record: Record::default(),
             long_field: fields::LongField::default(),
-            streams: streams::Streams::default(),
+            streams: streams::Streams::new(options.csv),
             printer: print::Printer::default(),
             matchers: builtins::Matchers::new(&program),
             random: builtins::Random::default(),

@@ -26,7 +26,7 @@ impl Vm {
         procinfo.set("api_minor", Value::number(API_VERSION.1.into()));
         procinfo.set("platform", Value::string("posix"));
         procinfo.set("strftime", Value::string(super::builtins::DEFAULT_TIME_FORMAT));
-        procinfo.set("FS", Value::string("FS"));
+        procinfo.set("FS", Value::string(self.field_rule_name()));
         if self.program.options.csv {
             procinfo.set("CSV", Value::number(1.0));
         }

@@ -1,22 +1,69 @@
-//! A run's input and output.
+//! A run's input and output: the main input, redirections, commands and the hooks of extensions.
+//!
+//! A hook can call back into the VM and open more streams, so streams are named by ids and looked up
+//! again after each such call. The paths that every record takes are inlined and test one condition.
 
-use super::Vm;
-use crate::compile::{InputSource, Reg, Special};
-use crate::error::{Result, fatal};
-use crate::syntax::ast::Redirect;
+mod access;
+mod close;
+mod commands;
+mod hooks;
+mod input;
+mod main_input;
+mod open;
+mod options;
+mod output;
+mod separators;
+mod standard;
+mod table;
+
+use std::rc::Rc;
+
+pub use access::{InputEnd, OutputEnd};
+pub use hooks::{HookResult, InputHook, IoHooks, OutputHook, ParsedRecord};
+pub use standard::StandardInput;
+pub use table::Mode;
+
+use input::Input;
+use main_input::MainInput;
+use output::Output;
+use separators::Separators;
+use table::Table;
 
 /// Everything that is open.
-#[derive(Default)]
 pub struct Streams {
-    buffer: Vec<u8>,
+    main: MainInput,
+    stdout: Output,
+    separators: Separators,
+    table: Table,
+    stdin: StandardInput,
+    stderr: Output,
+    hooks: Option<Rc<dyn IoHooks>>,
+    /// Where an input parser puts each record.
+    parsed: ParsedRecord,
+    /// Pipes that gather their output until the run next waits for something.
+    batching: Vec<OutputId>,
+    /// Whether C code runs in the middle of the program, and may write or wait unseen.
+    shared_with_c: bool,
+    /// Whether an output file has had to give up its descriptor.
+    shares_descriptors: bool,
+    /// The bytes printed so far, counted only if there is a limit.
+    printed: u64,
 }
 
-/// An open output.
+/// The main input or a redirection. The id of a closed redirection may be given to another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StreamId {
+    Main,
+    Redirection(usize),
+}
+
+/// An open output: a standard one, or the slot of a redirection.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct OutputId(usize);
 
 impl OutputId {
-    pub const STANDARD: OutputId = OutputId(0);
+    pub const STANDARD: OutputId = OutputId(usize::MAX);
+    pub const ERROR: OutputId = OutputId(usize::MAX - 1);
 }
 
 /// Why a read has not finished. The VM deals with it and then makes the same call again.
@@ -39,79 +86,39 @@ pub enum Read {
 }
 
 impl Streams {
-    /// Where `print` and `printf` put their text. [`Vm::commit`] follows.
-    #[inline]
-    pub(super) fn buffer(&mut self, _output: OutputId) -> &mut Vec<u8> {
-        &mut self.buffer
+    /// Streams on the process's descriptors 0, 1 and 2.
+    pub(super) fn new(csv: bool) -> Streams {
+        let separators = Separators::new(csv);
+        Streams {
+            main: MainInput::new(separators.record.clone()),
+            stdout: Output::standard(libc::STDOUT_FILENO),
+            separators,
+            table: Table::default(),
+            stdin: StandardInput::default(),
+            stderr: Output::standard(libc::STDERR_FILENO),
+            hooks: None,
+            parsed: ParsedRecord::default(),
+            batching: Vec::new(),
+            shared_with_c: false,
+            shares_descriptors: false,
+            printed: 0,
+        }
     }
 
-    /// Whether `print` must hand over each argument and separator on its own, through
-    /// [`Vm::commit_piece`], as an extension's output wrapper expects.
-    #[inline]
-    pub(super) fn wants_pieces(&self, _output: OutputId) -> bool {
-        false
-    }
-}
-
-impl Vm {
-    /// Makes the next record of the main input `$0`, and updates `NR`, `FNR` and `RT`. Gives 1 or 0.
-    #[inline]
-    pub(super) fn next_record(&mut self) -> Result<Read> {
-        Ok(Read::Done(0))
+    #[inline(always)]
+    fn output(&mut self, id: OutputId) -> &mut Output {
+        match id {
+            OutputId::STANDARD => &mut self.stdout,
+            OutputId::ERROR => &mut self.stderr,
+            OutputId(slot) => &mut self.table[slot].output,
+        }
     }
 
-    /// Reads into `$0`, or into `target`, which holds a scalar: use `registers.get_mut(target).set_text`.
-    /// `name` means nothing for the main input.
-    pub(super) fn getline(&mut self, _source: InputSource, _name: Reg, _target: Option<Reg>) -> Result<Read> {
-        Err(fatal!("getline is not built yet"))
-    }
-
-    /// `nextfile`, from a main rule or from `BEGINFILE`.
-    pub(super) fn skip_file(&mut self) -> Result<()> {
-        Ok(())
-    }
-
-    /// The `END` rules are about to run, perhaps after an `exit`.
-    pub(super) fn end_main_input(&mut self) -> Result<()> {
-        Ok(())
-    }
-
-    /// Finds or opens an output. `None` is a failure that `NONFATAL` has made harmless.
-    pub(super) fn open_output(&mut self, _how: Redirect, _name: Reg) -> Result<Option<OutputId>> {
-        Err(fatal!("redirections are not built yet"))
-    }
-
-    pub(super) fn commit_piece(&mut self, _output: OutputId) -> Result<()> {
-        Ok(())
-    }
-
-    /// Ends one `print` or `printf`.
-    #[inline]
-    pub(super) fn commit(&mut self, _output: OutputId) -> Result<()> {
-        use std::io::Write;
-        std::io::stdout().write_all(&std::mem::take(&mut self.streams.buffer)).map_err(|error| fatal!("{error}"))
-    }
-
-    /// Called after an assignment to `FS`, `FPAT`, `FIELDWIDTHS`, `RS`, `IGNORECASE` or `BINMODE`.
-    pub(super) fn input_setting_changed(&mut self, _which: Special) -> Result<()> {
-        Ok(())
-    }
-
-    /// `close`, `fflush` and `system`.
-    pub(super) fn builtin_close(&mut self, _arguments: &[Reg]) -> Result<f64> {
-        Err(fatal!("close is not built yet"))
-    }
-
-    pub(super) fn builtin_fflush(&mut self, _arguments: &[Reg]) -> Result<f64> {
-        Err(fatal!("fflush is not built yet"))
-    }
-
-    pub(super) fn builtin_system(&mut self, _arguments: &[Reg]) -> Result<f64> {
-        Err(fatal!("system is not built yet"))
-    }
-
-    /// Flushes and closes everything, also after a fatal error, and says whether nothing was lost.
-    pub(super) fn close_streams(&mut self) -> Result<bool> {
-        Ok(true)
+    #[inline(always)]
+    fn input(&mut self, id: StreamId) -> &mut Input {
+        match id {
+            StreamId::Main => &mut self.main.input,
+            StreamId::Redirection(slot) => &mut self.table[slot].input,
+        }
     }
 }
