@@ -70,10 +70,21 @@ pub struct Function {
     pub parameters: Vec<Name>,
     /// The index of its first instruction.
     pub entry: usize,
-    /// Its parameters start here, and its temporaries follow them.
-    pub first_register: Reg,
-    /// How many registers a call sets aside for a caller that is this same function.
-    pub saved_registers: usize,
+    pub window: Window,
+}
+
+/// The registers that a call sets aside, in case the function is running already: its parameters, and
+/// then those temporaries that are in use during any of its own calls.
+#[derive(Clone, Copy, Debug)]
+pub struct Window {
+    pub first: Reg,
+    pub length: u32,
+}
+
+impl Window {
+    pub fn registers(self) -> impl Iterator<Item = Reg> {
+        (self.first.index()..).take(self.length as usize).map(Reg::at)
+    }
 }
 
 /// An extension that a run must load first.

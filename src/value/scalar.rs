@@ -217,7 +217,26 @@ impl Value {
     /// A copy, if that is only a copy of the bits.
     #[inline(always)]
     pub fn plain_copy(&self) -> Option<Value> {
-        self.is_plain().then(|| Value::from_words(self.low, self.high))
+        let bits = self.bits();
+        bits.is_plain().then(|| ManuallyDrop::into_inner(bits))
+    }
+
+    /// Reads the words one by one. The compiler would merge the reads into one, which stalls the
+    /// processor for a dozen cycles when the words have just been written one by one.
+    #[inline(always)]
+    fn bits(&self) -> ManuallyDrop<Value> {
+        // SAFETY: both references are valid.
+        ManuallyDrop::new(unsafe {
+            Value::from_words((&raw const self.low).read_volatile(), (&raw const self.high).read_volatile())
+        })
+    }
+
+    /// Stores a value and returns the old one.
+    #[inline(always)]
+    pub fn replace(&mut self, value: Value) -> Value {
+        let (old, new) = (self.bits(), ManuallyDrop::new(value));
+        (self.low, self.high) = (new.low, new.high);
+        ManuallyDrop::into_inner(old)
     }
 
     #[inline(always)]
@@ -326,7 +345,7 @@ impl Value {
     /// Moves the value out and leaves an untyped one.
     #[inline(always)]
     pub fn take(&mut self) -> Value {
-        std::mem::replace(self, Value::UNTYPED)
+        self.replace(Value::UNTYPED)
     }
 
     #[inline(never)]
@@ -381,7 +400,7 @@ impl Value {
 impl Clone for Value {
     #[inline(always)]
     fn clone(&self) -> Value {
-        if self.is_plain() { Value::from_words(self.low, self.high) } else { self.clone_special() }
+        self.plain_copy().unwrap_or_else(|| self.clone_special())
     }
 }
 

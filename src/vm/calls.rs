@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::code::Cursor;
 use super::{NativeFunction, Vm};
-use crate::compile::{DISCARD, Function, Program, Reg};
+use crate::compile::{DISCARD, Function, Program, Reg, Window};
 use crate::error::{Error, ErrorKind, Result, Severity, fatal, shown};
 use crate::guard;
 use crate::syntax::Builtin;
@@ -26,6 +26,7 @@ pub enum Callee {
 
 struct Frame {
     return_to: Cursor,
+    window: Window,
     function: u32,
     result: Reg,
 }
@@ -57,28 +58,6 @@ impl Stack {
 }
 
 impl Vm {
-    /// Starts a call whose parameters are all untyped, and gives the function's first instruction.
-    /// `argument` supplies each parameter's value in turn.
-    #[inline(always)]
-    fn push_frame(
-        &mut self,
-        function: &Function,
-        frame: Frame,
-        mut argument: impl FnMut(&mut [Value], usize) -> Value,
-    ) -> Result<Cursor> {
-        if self.stack.frames.len() >= self.stack.room {
-            self.make_frame_room()?;
-        }
-        guard::reserve(&mut self.stack.saved, function.saved_registers);
-        self.stack.frames.push(frame);
-        let (registers, first) = (self.registers.all_mut(), function.first_register.index());
-        self.stack.saved.extend((0..function.saved_registers).map(|index| {
-            let value = argument(registers, index);
-            std::mem::replace(&mut registers[first + index], value)
-        }));
-        Ok(self.code.at(function.entry))
-    }
-
     #[cold]
     fn make_frame_room(&mut self) -> Result<()> {
         let limit = self.config.limits.call_depth.unwrap_or(DEFAULT_CALL_DEPTH);
@@ -90,20 +69,23 @@ impl Vm {
         Ok(())
     }
 
-    /// `Instruction::Call`. The arguments are temporaries, so they are gone before their own turn to be saved.
+    /// `Instruction::Call`. It gives the function's first instruction.
     #[inline(always)]
     pub(super) fn enter(
         &mut self,
         program: &Program,
-        function: u32,
+        index: u32,
         result: Reg,
-        first: Reg,
+        arguments: Reg,
         count: usize,
     ) -> Result<Cursor> {
-        let frame = Frame { return_to: self.code.next, function, result };
-        self.push_frame(&program.functions[function as usize], frame, |registers, index| {
-            if index < count { registers[first.index() + index].take() } else { Value::UNTYPED }
-        })
+        let function = &program.functions[index as usize];
+        if self.stack.frames.len() >= self.stack.room {
+            self.make_frame_room()?;
+        }
+        self.registers.set_aside(function.window, arguments, count, &mut self.stack.saved);
+        self.stack.frames.push(Frame { return_to: self.code.next, window: function.window, function: index, result });
+        Ok(self.code.at(function.entry))
     }
 
     /// Starts a call that the compiler has not seen, and jumps to it.
@@ -118,16 +100,14 @@ impl Vm {
         if arguments.len() > function.parameters.len() {
             self.warn_of_extra_arguments(function)?;
         }
-        let count = arguments.len().min(function.parameters.len());
-        let parameters = &program.registers[function.first_register.index()..][..count];
-        let fits = |value: &Value| matches!(value.kind(), Kind::Number | Kind::Untyped | Kind::Unassigned);
-        if parameters.iter().zip(&*arguments).any(|(parameter, value)| parameter.numeric && !fits(value)) {
-            self.forget_types();
+        self.code.next = self.enter(program, index as u32, result, DISCARD, 0)?;
+        for (parameter, value) in function.window.registers().take(function.parameters.len()).zip(arguments) {
+            let is_number = matches!(value.kind(), Kind::Number | Kind::Untyped | Kind::Unassigned);
+            if !is_number && program.registers[parameter.index()].numeric {
+                self.forget_types();
+            }
+            *self.registers.get_mut(parameter) = value.take();
         }
-        let frame = Frame { return_to: self.code.next, function: index as u32, result };
-        self.code.next = self.push_frame(function, frame, |_, index| {
-            arguments[..count].get_mut(index).map_or(Value::UNTYPED, Value::take)
-        })?;
         Ok(())
     }
 
@@ -137,27 +117,28 @@ impl Vm {
 
     /// Ends the innermost call, and gives the instruction to go on with and the register for the result.
     #[inline(always)]
-    pub(super) fn pop_frame(&mut self, program: &Program) -> (Cursor, Reg) {
+    pub(super) fn pop_frame(&mut self) -> (Cursor, Reg) {
         let frame = self.stack.frames.pop().expect("a function is running");
-        let function = &program.functions[frame.function as usize];
-        let registers = &mut self.registers.all_mut()[function.first_register.index()..][..function.saved_registers];
-        for register in registers.iter_mut().rev() {
-            *register = self.stack.saved.pop().expect("the call saved these");
-        }
+        self.registers.restore(frame.window, &mut self.stack.saved);
         (frame.return_to, frame.result)
     }
 
     /// Abandons the calls and loops above `height`, and gives where the outermost call would have returned.
-    pub(super) fn unwind_to(&mut self, program: &Program, height: Height) -> Option<Cursor> {
+    pub(super) fn unwind_to(&mut self, height: Height) -> Option<Cursor> {
         self.stack.loops.truncate(height.loops);
-        (height.frames..self.stack.frames.len()).map(|_| self.pop_frame(program).0).last()
+        (height.frames..self.stack.frames.len()).fold(None, |_, _| Some(self.pop_frame().0))
     }
 
     /// The names of the running functions, innermost first.
     pub fn call_stack(&self) -> Vec<&str> {
-        let functions = self.stack.frames.iter().rev().map(|frame| frame.function as usize);
-        let is_rule = |index| [self.program.begin_file, self.program.end_file].contains(&Some(index));
-        functions.filter(|&index| !is_rule(index)).map(|index| &*self.program.functions[index].name).collect()
+        let functions = self.program.user_functions();
+        self.stack
+            .frames
+            .iter()
+            .rev()
+            .filter_map(|frame| functions.get(frame.function as usize))
+            .map(|function| &*function.name)
+            .collect()
     }
 
     /// The function with this name, which may start with `awk::`.
@@ -186,7 +167,7 @@ impl Vm {
                 vm.dispatch(&program)
             })
         });
-        self.unwind_to(&program, height);
+        self.unwind_to(height);
         self.stack.callbacks -= 1;
         self.code.next = resume;
         outcome.map(|_| self.registers.get_mut(DISCARD).take())

@@ -103,7 +103,7 @@ impl Vm {
                 Err(error) if self.control.exiting && error.kind() != ErrorKind::Cancelled => {}
                 Err(error) => {
                     self.control.phase = Phase::Failed;
-                    self.unwind_to(&program, Height::default());
+                    self.unwind_to(Height::default());
                     return Err(error);
                 }
                 outcome => return outcome,
@@ -153,7 +153,7 @@ impl Vm {
     }
 
     fn leave_rules(&mut self, program: &Program) {
-        self.unwind_to(program, Height::default());
+        self.unwind_to(Height::default());
         self.control.file_rule = None;
         self.code.jump_to(if matches!(self.control.phase, Phase::Begin | Phase::Main) {
             program.end
@@ -169,9 +169,9 @@ impl Vm {
             return Err(fatal!("`{statement}' cannot be used in a function that a sort or the host has called"));
         }
         match (self.control.file_rule, self.control.phase) {
-            (Some((Pause::BeginFile, _)), _) if whole_file => self.leave_file_rule(program),
+            (Some((Pause::BeginFile, _)), _) if whole_file => self.leave_file_rule(),
             (None, Phase::Main) => {
-                self.unwind_to(program, Height::default());
+                self.unwind_to(Height::default());
                 self.code.jump_to(program.next_record);
             }
             _ => return Err(fatal!("`{statement}' cannot be called from a `{}' rule", self.control.rule_name())),
@@ -179,9 +179,9 @@ impl Vm {
         if whole_file { self.skip_file() } else { Ok(()) }
     }
 
-    pub(super) fn leave_file_rule(&mut self, program: &Program) {
+    pub(super) fn leave_file_rule(&mut self) {
         if let Some((_, height)) = self.control.file_rule.take()
-            && let Some(resume) = self.unwind_to(program, height)
+            && let Some(resume) = self.unwind_to(height)
         {
             self.code.next = resume;
         }

@@ -242,7 +242,7 @@ impl Vm {
                         None => slow!(self.scalar(src))?.clone(),
                     };
                     let dst;
-                    (next, dst) = self.pop_frame(program);
+                    (next, dst) = self.pop_frame();
                     store!(dst, result)
                 }
                 &CallNative { name, dst, arguments } => {
@@ -302,7 +302,7 @@ impl Vm {
                     return self.pause(program, pause);
                 }
             }
-            EndFileRule => self.leave_file_rule(program),
+            EndFileRule => self.leave_file_rule(),
             Next => self.skip_input(program, false)?,
             NextFile => self.skip_input(program, true)?,
             Exit { status } => self.exit(program, status)?,

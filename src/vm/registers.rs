@@ -6,7 +6,8 @@
 
 use std::ptr::NonNull;
 
-use crate::compile::{Reg, Special};
+use crate::compile::{Reg, Special, Window};
+use crate::guard;
 use crate::value::Value;
 
 /// Registers must come from the program that this file was made for.
@@ -63,10 +64,38 @@ impl Registers {
         unsafe { self.values.as_ref() }
     }
 
+    /// Moves a function's registers onto `saved`. The first `count` of them take the values of the
+    /// temporaries from `arguments` on, and the rest become untyped.
     #[inline(always)]
-    pub(super) fn all_mut(&mut self) -> &mut [Value] {
-        // SAFETY: as in `all`.
-        unsafe { self.values.as_mut() }
+    pub(super) fn set_aside(&mut self, window: Window, arguments: Reg, count: usize, saved: &mut Vec<Value>) {
+        debug_assert!(count <= window.length as usize && arguments.index() + count <= self.values.len());
+        let length = window.length as usize;
+        guard::reserve(saved, length);
+        // SAFETY: the compiler keeps the window and the arguments in the file. `saved` has room, and
+        // each new element is written before the length covers it.
+        unsafe {
+            let (first, arguments) = (self.base().address(window.first), self.base().address(arguments));
+            let end = saved.as_mut_ptr().add(saved.len());
+            for index in 0..length {
+                let value = if index < count { arguments.add(index).as_mut().take() } else { Value::UNTYPED };
+                end.add(index).write(first.add(index).as_mut().replace(value));
+            }
+            saved.set_len(saved.len() + length);
+        }
+    }
+
+    /// Undoes [`Registers::set_aside`].
+    #[inline(always)]
+    pub(super) fn restore(&mut self, window: Window, saved: &mut Vec<Value>) {
+        let start = saved.len().checked_sub(window.length as usize).expect("the call saved these");
+        // SAFETY: the window is in the file. Each saved value is moved out once, after the length has let go of it.
+        unsafe {
+            saved.set_len(start);
+            let (first, source) = (self.base().address(window.first), saved.as_mut_ptr().add(start));
+            for index in 0..window.length as usize {
+                *first.add(index).as_mut() = (*source.add(index)).take();
+            }
+        }
     }
 }
 
@@ -81,17 +110,23 @@ impl Drop for Registers {
 pub(super) struct Base(NonNull<Value>);
 
 impl Base {
+    #[inline(always)]
+    unsafe fn address(self, register: Reg) -> NonNull<Value> {
+        // SAFETY: the compiler makes only registers that are in the file, or just past its end.
+        unsafe { self.0.byte_add(register.byte_offset()) }
+    }
+
     /// The file must be alive, and the register must not change while the reference is in use.
     #[inline(always)]
     pub unsafe fn get<'a>(self, register: Reg) -> &'a Value {
         // SAFETY: the compiler makes only registers that are in the file.
-        unsafe { self.0.byte_add(register.byte_offset()).as_ref() }
+        unsafe { self.address(register).as_ref() }
     }
 
     /// The file must be alive, and no other reference to the register may be in use.
     #[inline(always)]
     pub unsafe fn get_mut<'a>(self, register: Reg) -> &'a mut Value {
         // SAFETY: as in `get`.
-        unsafe { self.0.byte_add(register.byte_offset()).as_mut() }
+        unsafe { self.address(register).as_mut() }
     }
 }

@@ -14,7 +14,7 @@ use foldhash::HashMap;
 
 use super::instruction::{Instruction, Reg};
 use super::ir::{self, Nodes, Scope, Unit, VariableId};
-use super::program::{CompileOptions, Constant, Function, Load, Program, RegisterInfo, Symbol};
+use super::program::{CompileOptions, Constant, Function, Load, Program, RegisterInfo, Symbol, Window};
 use super::special::{FIXED_REGISTERS, Special};
 use super::types::Types;
 use crate::error::{Error, ErrorKind, Result};
@@ -234,8 +234,10 @@ impl<'a> Emitter<'a> {
                 .filter_map(|&parameter| self.nodes.variable(parameter).name.clone())
                 .collect(),
             entry,
-            first_register: Reg::at(self.frame.start),
-            saved_registers: self.frame.live_across_calls - self.frame.start,
+            window: Window {
+                first: Reg::at(self.frame.start),
+                length: (self.frame.live_across_calls - self.frame.start) as u32,
+            },
         }
     }
 
