@@ -146,7 +146,8 @@ typedef enum {
  * AWK_SCALAR     a global variable that holds a scalar
  * ```
  *
- * Otherwise the call returns awk_false and leaves the actual type in `val_type`.
+ * Otherwise the call returns awk_false and leaves the actual type in `val_type`. (gawk does not always
+ * report that type, and from 5.3 on it answers AWK_UNDEFINED for an array argument unless you want AWK_ARRAY.)
  */
 typedef struct awk_value {
     /** Says which member of `u` is in use. */
@@ -237,7 +238,7 @@ typedef struct {
 
 /* The bytes to allocate for an awk_fieldwidth_info_t with `count` fields. */
 #define awk_fieldwidth_info_size(count) \
-    (offsetof(awk_fieldwidth_info_t, fields) + (count) * sizeof(struct awk_field_info))
+    (offsetof(awk_fieldwidth_info_t, fields) + (count) * sizeof(((awk_fieldwidth_info_t *) 0)->fields[0]))
 
 /** An input file. The host owns the struct; a parser that takes the file fills in its callbacks. */
 typedef struct awk_input {
@@ -395,7 +396,10 @@ typedef struct gawk_api {
 
     /** Fetches an argument of the current call, counting from 0. The result is lent. */
     awk_bool_t (*api_get_argument)(awk_ext_id_t id, size_t count, awk_valtype_t wanted, awk_value_t *result);
-    /** Makes an untyped argument a new array, from create_array. On success the host owns the array. */
+    /**
+     * Makes an untyped argument a new array, from create_array. On success the array is given: fetch a new
+     * handle with get_argument.
+     */
     awk_bool_t (*api_set_argument)(awk_ext_id_t id, size_t count, awk_array_t array);
 
     /** Fetches a global variable. The result is lent. */
@@ -425,7 +429,8 @@ typedef struct gawk_api {
                                         awk_valtype_t wanted, awk_value_t *result);
     /**
      * Creates or assigns an element. It refuses ARGV and ENVIRON. Strings in `index` and `value` are
-     * given, and so is a new array in `value`. For gawk, attach a subarray before you fill it.
+     * given, and so is a new array in `value`. For gawk, attach a subarray before you fill it, and
+     * under a string subscript.
      */
     awk_bool_t (*api_set_array_element)(awk_ext_id_t id, awk_array_t a_cookie, const awk_value_t *const index,
                                         const awk_value_t *const value);

@@ -18,8 +18,8 @@ use crate::value::{Value, lent_text};
 
 /// An awk array, for the length of one call. As in awk, a clone is the same array.
 ///
-/// A subscript is anything that implements [`ToValue`]. Changes fail for `ARGV` and `ENVIRON`, and when they
-/// would delete a subarray to which an `Array` still refers.
+/// A subscript is anything that implements [`ToValue`]. A change fails if it would delete a subarray to which
+/// an `Array` still refers. It also fails for `SYMTAB` and `FUNCTAB`, and may for `ARGV` and `ENVIRON`.
 pub struct Array<'a> {
     awk: &'a Awk,
     cookie: awk_array_t,
@@ -53,6 +53,7 @@ impl<'a> Array<'a> {
 
     /// Creates or replaces an element.
     pub fn set(&self, key: impl ToValue, value: impl ToValue) -> Result<()> {
+        self.check_writable()?;
         let (key, value) = (key.to_value(), value.to_value());
         if matches!(value, Value::Array(_)) {
             return Err(value.mismatch("a scalar"));
@@ -72,7 +73,8 @@ impl<'a> Array<'a> {
             // SAFETY: the cookie has just come from the host.
             return Ok(unsafe { Array::new(self.awk, cookie) });
         }
-        let (key, value) = (key.give(self.awk)?, Array::create(self.awk));
+        self.check_writable()?;
+        let (key, value) = (self.as_text(key)?.give(self.awk)?, Array::create(self.awk));
         // SAFETY: the cookie is alive, both values are ours to give, and a stored array keeps its cookie.
         unsafe {
             permitted(call!(self.awk, api_set_array_element(self.cookie, &key, &value)))
@@ -86,6 +88,7 @@ impl<'a> Array<'a> {
 
     /// Deletes an element, and says whether there was one.
     pub fn remove(&self, key: impl ToValue) -> Result<bool> {
+        self.check_writable()?;
         let key = key.to_value();
         let Some(element) = self.peek(&key) else { return Ok(false) };
         self.refuse_if_held(cookie_of(&element).into_iter().collect())?;
@@ -96,6 +99,7 @@ impl<'a> Array<'a> {
 
     /// Deletes every element.
     pub fn clear(&self) -> Result<()> {
+        self.check_writable()?;
         if self.awk.handles.count() > 1 && !self.awk.handles.is_flat(self.cookie) {
             let mut subarrays = Vec::new();
             // SAFETY: the cookie is alive.
@@ -120,6 +124,26 @@ impl<'a> Array<'a> {
     pub fn keys(&self) -> Vec<Vec<u8>> {
         // SAFETY: the host filled in the subscript as a string.
         self.collect(|element| unsafe { lent_text(&element.index) }.to_vec())
+    }
+
+    /// gawk lets an extension change these two arrays, which corrupts it.
+    pub(crate) fn protect_symbol_tables(awk: &Awk) {
+        let cookie = |name| awk.get::<Array>(name).map(|array| array.cookie).unwrap_or_default();
+        awk.read_only.set([cookie("SYMTAB"), cookie("FUNCTAB")]);
+    }
+
+    fn check_writable(&self) -> Result<()> {
+        permitted((!self.awk.read_only.get().contains(&self.cookie)).into())
+    }
+
+    /// Before API 4.1, gawk crashes on a subarray whose subscript is not a string.
+    fn as_text<'k>(&self, key: Value<'k>) -> Result<Value<'k>> {
+        if key.as_bytes().is_some() || self.awk.api_version() >= (4, 1) {
+            return Ok(key);
+        }
+        // Only awk knows how to convert a number, so the element holds it for a moment.
+        self.set(&key, &key)?;
+        Ok(Value::String(self.get::<Vec<u8>>(&key).unwrap_or_default().into()))
     }
 
     fn collect<T>(&self, copy: impl Fn(&sys::awk_element_t) -> T) -> Vec<T> {
@@ -213,7 +237,7 @@ fn permitted(done: sys::awk_bool_t) -> Result<()> {
 
 fn cookie_of(value: &awk_value_t) -> Option<awk_array_t> {
     // SAFETY: the tag says which member of the union is in use.
-    (value.val_type == sys::AWK_ARRAY).then(|| unsafe { value.u.a })
+    if value.val_type == sys::AWK_ARRAY { Some(unsafe { value.u.a }) } else { None }
 }
 
 /// # Safety

@@ -1,7 +1,7 @@
 //! The interpreter, as an extension sees it: variables, options, messages and the extension's own state.
 
 use std::any::{Any, TypeId, type_name};
-use std::cell::{RefCell, RefMut};
+use std::cell::{Cell, RefCell, RefMut};
 use std::collections::VecDeque;
 use std::ffi::CString;
 use std::fmt::Display;
@@ -21,6 +21,8 @@ use crate::table::{Table, c_text, call};
 pub struct Awk {
     pub(crate) table: Table,
     pub(crate) handles: Handles,
+    /// The cookies of the arrays that must not be changed.
+    pub(crate) read_only: Cell<[sys::awk_array_t; 2]>,
     pub(crate) big_numbers: Exchange,
     states: RefCell<Vec<(TypeId, Box<dyn Any + Send>)>>,
     /// Messages after which the host may not return. They wait until the extension's code has.
@@ -111,6 +113,7 @@ impl Awk {
         Awk {
             table,
             handles: Handles::default(),
+            read_only: Cell::default(),
             big_numbers: Exchange::default(),
             states: RefCell::default(),
             deferred: RefCell::default(),

@@ -6,6 +6,7 @@ use std::io::Write;
 use std::panic::{self, AssertUnwindSafe};
 use std::rc::Rc;
 
+use crate::array::Array;
 use crate::awk::{Awk, split_name};
 use crate::error::{Error, Result};
 use crate::function::{Arity, Call};
@@ -146,6 +147,9 @@ pub unsafe fn load(api: *const sys::gawk_api_t, id: sys::awk_ext_id_t, definitio
 
 impl Load {
     fn start(&self, definition: &Definition<'_>) -> Result<()> {
+        if definition.is_exported {
+            Array::protect_symbol_tables(&self.awk);
+        }
         self.functions.iter().try_for_each(|entry| entry.register(&self.awk))?;
         (definition.setup)(&mut Extension { load: self })?;
         self.registration.register(self)?;

@@ -91,12 +91,31 @@ pub trait Argument<'a>: Sized {
 #[inline(always)]
 fn raw_argument(awk: &Awk, index: usize, wanted: Wanted) -> Result<awk_value_t> {
     let mut raw = awk_value_t::default();
-    // SAFETY: the host checks the index.
-    let found = unsafe { call!(awk, api_get_argument(index, wanted.code(), &mut raw)) };
-    if found == 0 { Err(wrong_type(awk, index, wanted)) } else { Ok(raw) }
+    if !request(awk, index, wanted, &mut raw) {
+        return Err(wrong_type(awk, index, wanted));
+    }
+    // gawk 5.3 and later report an array as undefined, but still refuse it as a string.
+    if wanted == Wanted::Any
+        && raw.val_type == sys::AWK_UNDEFINED
+        && !request(awk, index, Wanted::String, &mut awk_value_t::default())
+    {
+        request(awk, index, Wanted::Array, &mut raw);
+    }
+    Ok(raw)
 }
 
-/// Asks again, because gawk 5.2 does not always report the actual type of what it refuses.
+/// On failure `raw` is undefined, whatever type the host reported.
+#[inline(always)]
+fn request(awk: &Awk, index: usize, wanted: Wanted, raw: &mut awk_value_t) -> bool {
+    // SAFETY: the host checks the index.
+    let found = unsafe { call!(awk, api_get_argument(index, wanted.code(), raw)) } != 0;
+    if !found {
+        raw.val_type = sys::AWK_UNDEFINED;
+    }
+    found
+}
+
+/// Asks again, because gawk does not always report the actual type of what it refuses.
 #[cold]
 fn wrong_type(awk: &Awk, index: usize, wanted: Wanted) -> Error {
     let actual = if wanted == Wanted::Any { None } else { Value::fetch(awk, index).ok() };

@@ -39,7 +39,7 @@
 //! | `i8` to `u64`, `isize`, `usize`, [`BigInt`] | the same without its fraction, if it is in range |
 //! | `bool` | any scalar, as a condition would |
 //! | [`Array`] | an array, or an untyped variable, which becomes one |
-//! | [`Value`] | anything, with its type |
+//! | [`Value`] | anything, with its type; an untyped variable becomes a scalar |
 //! | your own [`FromValue`] | whatever it accepts |
 //! | `Result<T>` | a `T`, or the error that would have been fatal |
 //! | `Option<T>` | a `T`, or no argument |
@@ -88,6 +88,8 @@
 mod array;
 mod awk;
 mod big;
+#[cfg(doctest)]
+mod compile_fail;
 mod convert;
 mod error;
 mod extension;
@@ -120,3 +122,7 @@ pub mod __private {
     pub use crate::extension::{Definition, load};
     pub use crate::function::arity;
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -5,7 +5,7 @@ use std::ffi::{CStr, OsStr, c_char, c_int, c_void};
 use std::fs::File;
 use std::io::{self, Read};
 use std::ops::Range;
-use std::os::fd::{AsRawFd, BorrowedFd, OwnedFd};
+use std::os::fd::{BorrowedFd, IntoRawFd};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::ptr;
@@ -67,8 +67,8 @@ impl<'a> Input<'a> {
 
 /// What an [`InputParser`] supplies: bytes or whole records.
 ///
-/// After an error that is not fatal, `getline` returns -1 and the main loop ends the program. If the error
-/// has no `errno` value, its message is printed first.
+/// After an error that is not fatal, `getline` fails and sets `ERRNO`, and the main loop ends the program. If
+/// the error has no `errno` value, its message is printed first.
 pub struct Reader(Source);
 
 enum Source {
@@ -77,7 +77,8 @@ enum Source {
 }
 
 impl Reader {
-    /// Bytes, which awk splits into records by `RS`.
+    /// Bytes, which awk splits into records by `RS`. gawk's main loop can read them only in place of a file
+    /// that it has opened.
     pub fn bytes(reader: impl Read + Send + 'static) -> Reader {
         Reader(Source::Bytes(Box::new(reader)))
     }
@@ -135,8 +136,8 @@ struct Stream {
     source: Source,
     /// Holds an `awk_fieldwidth_info_t`: two words, then two for each field.
     widths: Vec<usize>,
-    /// Stands in for the host's descriptor, which is kept beside it until the file is closed.
-    stand_in: Option<(OwnedFd, c_int)>,
+    /// The key in [`streams_by_descriptor`].
+    descriptor: c_int,
 }
 
 /// `read_func` gets only a descriptor. Each stream of bytes has one of its own, unique in the process, so
@@ -166,22 +167,22 @@ unsafe extern "C" fn take_control_of(buffer: *mut awk_input_buf_t) -> sys::awk_b
 }
 
 pub(super) fn attach(load: &Rc<Load>, buffer: &mut awk_input_buf_t, name: String, reader: Reader) -> Result<()> {
-    let is_bytes = matches!(reader.0, Source::Bytes(_));
-    // gawk takes a file without a descriptor to be closed.
-    let stand_in = match (buffer.fd >= 0, is_bytes) {
-        (false, _) => Some(File::open("/dev/null")?),
-        (true, true) => Some(Input(buffer).file()?),
-        (true, false) => None,
-    };
-    let stand_in = stand_in.map(|file| {
-        let original = std::mem::replace(&mut buffer.fd, file.as_raw_fd());
-        (file.into(), original)
-    });
-    let stream = Stream { load: load.clone(), name, source: reader.0, widths: Vec::new(), stand_in };
+    if buffer.fd < 0 {
+        // gawk drops a file that has no descriptor, or whose status says that it cannot be read.
+        buffer.fd = File::open("/dev/null")?.into_raw_fd();
+        // SAFETY: both belong to the buffer.
+        unsafe { libc::fstat(buffer.fd, &mut buffer.sbuf) };
+    }
+    let mut byte_streams = matches!(reader.0, Source::Bytes(_)).then(streams_by_descriptor);
+    if byte_streams.as_ref().is_some_and(|streams| streams.contains_key(&buffer.fd)) {
+        // It is shared, as standard input can be. The host closes the copy, and its other user the original.
+        buffer.fd = Input(buffer).file()?.into_raw_fd();
+    }
+    let stream = Stream { load: load.clone(), name, source: reader.0, widths: Vec::new(), descriptor: buffer.fd };
     buffer.opaque = Box::into_raw(Box::new(stream)).cast();
     buffer.close_func = Some(close);
-    if is_bytes {
-        streams_by_descriptor().insert(buffer.fd, buffer.opaque.expose_provenance());
+    if let Some(streams) = &mut byte_streams {
+        streams.insert(buffer.fd, buffer.opaque.expose_provenance());
         buffer.read_func = Some(read);
     } else {
         buffer.get_record = Some(get_record);
@@ -254,9 +255,13 @@ unsafe extern "C" fn read(descriptor: c_int, memory: *mut c_void, size: usize) -
             set_errno(libc::EBADF);
             return -1;
         };
-        memory.write_bytes(0, size);
-        let memory = std::slice::from_raw_parts_mut(memory.cast(), size);
-        let length = transfer(load, name, || Ok(reader.read(memory)?.min(size) as isize));
+        let length = transfer(load, name, || {
+            if memory.is_null() {
+                return Err(Error::new("this awk's main loop takes only records from a file that it could not open"));
+            }
+            memory.write_bytes(0, size);
+            Ok(reader.read(std::slice::from_raw_parts_mut(memory.cast(), size))?.min(size) as isize)
+        });
         load.awk.deliver();
         length.unwrap_or_else(|code| {
             set_errno(code);
@@ -270,17 +275,16 @@ unsafe extern "C" fn close(buffer: *mut awk_input_buf_t) {
     unsafe {
         let stream = std::mem::take(&mut (*buffer).opaque).cast::<Stream>();
         if !stream.is_null() {
-            let load = Box::from_raw(stream).close(&mut *buffer);
+            let load = Box::from_raw(stream).close();
             let_go(load);
         }
     }
 }
 
 impl Stream {
-    fn close(self, buffer: &mut awk_input_buf_t) -> Rc<Load> {
-        if let Some((stand_in, original)) = self.stand_in {
-            streams_by_descriptor().remove(&stand_in.as_raw_fd());
-            buffer.fd = original;
+    fn close(self) -> Rc<Load> {
+        if matches!(self.source, Source::Bytes(_)) {
+            streams_by_descriptor().remove(&self.descriptor);
         }
         self.load.attempt(|| {
             drop(self.source);
