@@ -199,6 +199,17 @@ impl Pattern {
         sequence
     }
 
+    /// Whether matches differ in length only by what shortest-match operators consume, so that the shortest wins.
+    pub fn varies_only_by_shortest(&self) -> bool {
+        self.sequence().iter().all(|&id| match self.nodes[id] {
+            Node::Repeat(child, Repeat { min, max, shortest }) => {
+                shortest || (min == max && matches!(self.nodes[child], Node::Atom(_)))
+            }
+            Node::Alternate(_) => false,
+            _ => true,
+        })
+    }
+
     /// The facts of each node.
     pub fn facts(&self) -> Vec<Facts> {
         let mut all: Vec<Facts> = Vec::with_capacity(self.nodes.len());

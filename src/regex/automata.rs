@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::ast::{Facts, Pattern};
-use super::dfa::{DEAD, Dfa, IDLE, MATCH, NONEMPTY, Scan, UNANCHORED};
+use super::dfa::{DEAD, Dfa, IDLE, MATCH, NONEMPTY, SHORTEST, Scan, UNANCHORED};
 use super::nfa::Direction;
 use super::prefilter::Prefilter;
 
@@ -13,6 +13,8 @@ pub struct Automata {
     pub facts: Facts,
     pub forward: Dfa,
     pub prefilter: Prefilter,
+    /// The DFA mode that gives this pattern's matches, unless its shortest-match operators need the POSIX engine.
+    pub mode: Option<u32>,
     backward: Option<Box<Dfa>>,
 }
 
@@ -20,7 +22,8 @@ impl Automata {
     pub fn new(pattern: &Arc<Pattern>) -> Automata {
         let facts = pattern.facts()[pattern.root()];
         let (forward, prefilter) = (Dfa::new(pattern, Direction::Forward), Prefilter::new(&facts));
-        Automata { pattern: pattern.clone(), facts, forward, prefilter, backward: None }
+        let mode = if pattern.has_shortest { pattern.varies_only_by_shortest().then_some(SHORTEST) } else { Some(0) };
+        Automata { pattern: pattern.clone(), facts, forward, prefilter, mode, backward: None }
     }
 
     pub fn footprint(&self) -> usize {
@@ -35,7 +38,7 @@ impl Automata {
             || (!self.facts.at_start && self.backward().find_start(text, 0, text.len(), DEAD | MATCH).is_some())
     }
 
-    /// `mode` is 0 or [`NONEMPTY`].
+    /// `mode` is [`Automata::mode`], perhaps with [`NONEMPTY`].
     pub fn find(&mut self, text: &[u8], start: usize, mode: u32) -> Option<Range<usize>> {
         if !self.facts.at_edge {
             let (origin, scan) = self.scan_unanchored(text, start, mode, DEAD)?;
@@ -51,7 +54,7 @@ impl Automata {
             return None;
         }
         let found = self.backward().find_start(text, start, text.len(), DEAD)?..text.len();
-        (mode != NONEMPTY || !found.is_empty()).then_some(found)
+        (mode & NONEMPTY == 0 || !found.is_empty()).then_some(found)
     }
 
     /// The match that a scan from `origin` found.
@@ -86,7 +89,7 @@ impl Automata {
     /// A scan that found a match, and its origin.
     #[inline(always)]
     fn scan_unanchored(&mut self, text: &[u8], mut origin: usize, mode: u32, stop: u32) -> Option<(usize, Scan)> {
-        let may_skip = self.facts.never_empty || mode == NONEMPTY;
+        let may_skip = self.facts.never_empty || mode & NONEMPTY != 0;
         let mut sought = 0;
         loop {
             if may_skip {

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::ast::{Atom, Pattern, UNBOUNDED};
+use super::ast::{Atom, Look, Pattern, UNBOUNDED};
 use super::charset;
 use super::nfa::{Nfa, Step};
 use super::posix::UNSET;
@@ -125,7 +125,11 @@ impl Backtracker {
                 Retry::From { step, at } => return Some((step, at)),
                 Retry::Restore { bound, value } => self.bounds[bound] = value,
                 Retry::Shorter { exit, least, mut at } => {
-                    let follower = search.first_atom(exit);
+                    let follower = match search.next_choice(exit) {
+                        Step::Consume(atom) | Step::Run { atom, min: 1.., .. } => Some(atom),
+                        Step::Accept | Step::Look(Look::End) => continue,
+                        _ => None,
+                    };
                     while at > least {
                         let (symbol, width) = charset::decode_before(search.text, at, search.pattern.locale.utf8);
                         at -= width;
@@ -165,12 +169,15 @@ impl Search<'_> {
         }
     }
 
-    /// The atom that any path from `index` must consume first, if that is plain to see.
-    fn first_atom(&self, index: u32) -> Option<Atom> {
-        let is_group_edge = |step: &&Step| matches!(step, Step::Open { .. } | Step::Close { .. });
-        match *self.steps[index as usize..].iter().take(8).find(|step| !is_group_edge(step))? {
-            Step::Consume(atom) | Step::Run { atom, min: 1.., .. } => Some(atom),
-            _ => None,
+    /// The first step from `index` on that can fail or fork, if one is near.
+    fn next_choice(&self, mut index: u32) -> Step {
+        for _ in 0..8 {
+            match self.steps[index as usize] {
+                Step::Open { .. } | Step::Close { .. } | Step::Join | Step::Leave { .. } => index += 1,
+                Step::Jump(target) => index = target,
+                _ => break,
+            }
         }
+        self.steps[index as usize]
     }
 }

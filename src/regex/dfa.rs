@@ -29,9 +29,13 @@ const SIDE_BITS: u32 = 3;
 pub const UNANCHORED: u32 = 4;
 /// Mode: an empty match does not count.
 pub const NONEMPTY: u32 = 8;
-const AT_ORIGIN: u32 = 16;
+/// Mode: a cohort ends with its first match.
+pub const SHORTEST: u32 = 16;
+const AT_ORIGIN: u32 = 32;
 /// The oldest cohort began at the origin.
-const ORIGIN_LIVES: u32 = 32;
+const ORIGIN_LIVES: u32 = 64;
+/// One start state for each side and each combination of modes.
+const STARTS: usize = AT_ORIGIN as usize;
 
 /// Event: a match ends before the character just read.
 pub const MATCH: u32 = 1;
@@ -88,7 +92,7 @@ pub struct Dfa {
     stride: usize,
     keys: Vec<Key>,
     rows: HashMap<Key, u32>,
-    starts: [Option<u32>; 16],
+    starts: [Option<u32>; STARTS],
     bytes: usize,
     /// The round in which each step was last visited.
     visited: Vec<u64>,
@@ -111,7 +115,7 @@ impl Dfa {
             stride,
             keys: Vec::new(),
             rows: HashMap::default(),
-            starts: [None; 16],
+            starts: [None; STARTS],
             bytes: 0,
             round: 0,
             pending: Vec::new(),
@@ -132,7 +136,7 @@ impl Dfa {
     #[inline]
     fn start_state(&mut self, behind: Side, mode: u32) -> u32 {
         let header = behind as u32 | mode;
-        self.starts[header as usize % 16].unwrap_or_else(|| {
+        self.starts[header as usize % STARTS].unwrap_or_else(|| {
             let state = self.state(&[header | AT_ORIGIN]);
             self.starts[header as usize] = Some(state);
             state
@@ -273,7 +277,7 @@ impl Dfa {
         self.table.clear();
         self.keys.clear();
         self.rows.clear();
-        (self.starts, self.bytes) = ([None; 16], 0);
+        (self.starts, self.bytes) = ([None; STARTS], 0);
     }
 
     /// Leaves in `next_key` the state after a character, and returns the events on the way.
@@ -282,7 +286,7 @@ impl Dfa {
         let behind = Side::ALL[(header & SIDE_BITS) as usize];
         let sides = if self.direction == Direction::Forward { (behind, ahead) } else { (ahead, behind) };
         let newborn = (header & (UNANCHORED | AT_ORIGIN) != 0).then_some(&[0, COHORT_END][..]);
-        let (mut next_header, mut events) = (ahead as u32 | header & (UNANCHORED | NONEMPTY), 0);
+        let (mut next_header, mut events) = (ahead as u32 | header & (UNANCHORED | NONEMPTY | SHORTEST), 0);
         self.round += 1;
         self.next_key.clear();
         self.next_key.push(0);
@@ -290,13 +294,16 @@ impl Dfa {
             let is_origin = age == 0 && header & (AT_ORIGIN | ORIGIN_LIVES) != 0;
             let length = self.next_key.len();
             let accepted = self.follow_cohort(&cohort[..cohort.len() - 1], sides, &accepts);
-            if self.next_key.len() > length {
+            // Only a newborn cohort holds step 0, since no character leads there.
+            let matched = accepted && !(cohort[0] == 0 && header & NONEMPTY != 0);
+            if matched && header & SHORTEST != 0 {
+                self.next_key.truncate(length);
+            } else if self.next_key.len() > length {
                 self.next_key[length..].sort_unstable();
                 self.next_key.push(COHORT_END);
                 next_header |= if is_origin { ORIGIN_LIVES } else { 0 };
             }
-            // Only a newborn cohort holds step 0, since no character leads there.
-            if accepted && !(cohort[0] == 0 && header & NONEMPTY != 0) {
+            if matched {
                 events = if is_origin { MATCH | FROM_ORIGIN } else { MATCH };
                 next_header &= !UNANCHORED;
                 break;

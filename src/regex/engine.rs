@@ -47,10 +47,10 @@ impl Engine {
     pub fn find(&mut self, text: &[u8], start: usize, nonempty: bool) -> Option<Range<usize>> {
         match self.shortcut.find(text, start) {
             Ok(found) => found.filter(|found| !(nonempty && found.is_empty())),
-            Err(Undecided) if self.pattern.has_shortest => {
-                self.simulate(text, start, Goal { nonempty, ..Goal::default() }).found(start)
-            }
-            Err(Undecided) => self.automata().find(text, start, if nonempty { NONEMPTY } else { 0 }),
+            Err(Undecided) => match self.automata().mode {
+                Some(mode) => self.automata().find(text, start, if nonempty { mode | NONEMPTY } else { mode }),
+                None => self.simulate(text, start, Goal { nonempty, ..Goal::default() }).found(start),
+            },
         }
     }
 
@@ -66,16 +66,14 @@ impl Engine {
             groups.extend(pairs.map(|&[start, end]| (end != UNSET).then(|| origin + start..origin + end)));
         };
         let nfa = &built(&mut self.automata, &self.pattern).forward.nfa;
-        if !self.pattern.has_shortest
-            && let Some(bounds) = self.backtracker.bounds(&self.pattern, nfa, text, found.clone())
-        {
+        if let Some(bounds) = self.backtracker.bounds(&self.pattern, nfa, text, found.clone()) {
             return add(bounds, 0);
         }
         let goal = Goal { groups: true, length: Some(found.len()), ..Goal::default() };
         add(self.simulate(text, found.start, goal).bounds(), found.start);
     }
 
-    fn simulate(&mut self, text: &[u8], origin: usize, mut goal: Goal) -> &Simulation {
+    pub fn simulate(&mut self, text: &[u8], origin: usize, mut goal: Goal) -> &Simulation {
         let automata = built(&mut self.automata, &self.pattern);
         let simulation = self.simulation.get_or_insert_default();
         goal.nonempty |= goal.length.is_none() && automata.facts.never_empty;

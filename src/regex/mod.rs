@@ -21,6 +21,8 @@ mod backtrack;
 mod bracket;
 mod cache;
 mod charset;
+#[cfg(any(test, fuzzing))]
+pub mod cross_check;
 mod dfa;
 mod engine;
 mod escapes;
@@ -31,6 +33,8 @@ mod prefilter;
 mod separator;
 mod shortcut;
 mod substitute;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 use std::ops::Range;

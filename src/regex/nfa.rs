@@ -64,7 +64,7 @@ pub struct Nfa {
     pub steps: Vec<Step>,
     /// How many ranking keys are in use at the deepest point.
     pub keys: usize,
-    /// There is no choice but how often to repeat single characters.
+    /// There is no choice but how often to repeat single characters, greedily.
     pub only_runs: bool,
 }
 
@@ -147,7 +147,7 @@ impl Builder<'_> {
     fn repeat(&mut self, child: NodeId, repeat: Repeat, key: u32) {
         let Repeat { min, max, shortest } = repeat;
         let atom = if let Node::Atom(atom) = self.pattern.nodes[child] { Some(atom) } else { None };
-        self.nfa.only_runs &= atom.is_some();
+        self.nfa.only_runs &= atom.is_some() && !shortest;
         let outer_shortest = self.in_shortest;
         if shortest {
             self.in_shortest = true;

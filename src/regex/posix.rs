@@ -20,6 +20,8 @@ use crate::guard;
 
 /// A group boundary that no path has set.
 pub const UNSET: usize = usize::MAX;
+/// Stands for a character that has not arrived yet.
+const ANY: Symbol = Symbol::MAX;
 
 // A path is a row of numbers: these, the constructs' keys, whether it passed a shortest-match operator, and the bounds
 // of the groups. Where less is better, a key holds the complement.
@@ -74,6 +76,17 @@ struct Position {
     symbol: Option<Symbol>,
 }
 
+/// The best match so far.
+#[derive(Clone, Default, PartialEq, Eq)]
+struct Best {
+    /// Empty while there is none.
+    path: Vec<usize>,
+    end: usize,
+    /// The thrift that a longer match needs, if it passes a shortest-match operator. A match that passes none is
+    /// compared by length alone.
+    thrift: usize,
+}
+
 /// One search. Its offsets count from where the search began, so that it can go on in a buffer that has moved.
 #[derive(Default)]
 pub struct Simulation {
@@ -84,8 +97,7 @@ pub struct Simulation {
     /// The joins that have a path to pass on. Taking the lowest first lets all rivals arrive before one leaves.
     queue: BinaryHeap<Reverse<u32>>,
     path: Vec<usize>,
-    best: Vec<usize>,
-    best_end: usize,
+    best: Best,
     keys: usize,
     offset: usize,
     goal: Goal,
@@ -109,7 +121,7 @@ impl Simulation {
             paths.places.resize(nfa.steps.len(), 0);
         }
         self.queue.clear();
-        self.best.clear();
+        self.best.path.clear();
         (self.keys, self.offset, self.goal) = (FIRST_KEY + nfa.keys, 0, goal);
         self.path.resize(self.keys + 1 + if goal.groups { pattern.groups * 2 } else { 0 }, 0);
     }
@@ -120,7 +132,7 @@ impl Simulation {
         loop {
             let mut at = origin + self.offset;
             if self.arrived.steps.is_empty() {
-                if !self.best.is_empty() || (self.goal.anchored && self.offset > 0) {
+                if !self.best.path.is_empty() || (self.goal.anchored && self.offset > 0) {
                     return true;
                 } else if self.goal.nonempty && !self.goal.anchored {
                     at = automata.prefilter.first_byte(text, at).unwrap_or(text.len());
@@ -143,32 +155,28 @@ impl Simulation {
 
     /// The match, for a search that began at `origin`.
     pub fn found(&self, origin: usize) -> Option<Range<usize>> {
-        self.best.get(EARLINESS).map(|earliness| origin + !earliness..origin + self.best_end)
+        self.best.path.get(EARLINESS).map(|earliness| origin + !earliness..origin + self.best.end)
     }
 
     /// The start and end of each group of the match, from the origin. Those of group 0 are not set.
     pub fn bounds(&self) -> &[usize] {
-        &self.best[self.keys + 1..]
+        &self.best.path[self.keys + 1..]
     }
 
     /// At the end of the text so far: whether every continuation gives the same result, which is then recorded.
     fn settle(&mut self, pattern: &Pattern, nfa: &Nfa, before: Side) -> bool {
-        let earlier = (self.best.clone(), self.best_end);
-        let mut outcomes = Side::ALL.map(|after| {
-            self.spread(pattern, nfa, Position { offset: self.offset, before, after, symbol: Some(Symbol::MAX) });
+        let (earlier, width) = (self.best.clone(), self.path.len());
+        let [outcome, others @ ..] = Side::ALL.map(|after| {
+            self.spread(pattern, nfa, Position { offset: self.offset, before, after, symbol: Some(ANY) });
             let is_over = (0..self.departing.steps.len()).all(|place| {
-                // A path that is about to pay counts as having paid.
-                self.path
-                    .copy_from_slice(self.departing.row(place, self.departing.rows.len() / self.departing.steps.len()));
+                self.path.copy_from_slice(self.departing.row(place, width));
                 self.path[THRIFT] -= usize::from(matches!(nfa.steps[self.departing.steps[place] as usize], Step::Pay));
                 self.is_beaten()
             });
-            let outcome = (std::mem::replace(&mut self.best, earlier.0.clone()), self.best_end);
-            self.best_end = earlier.1;
-            Some(outcome).filter(|outcome| is_over && !outcome.0.is_empty())
+            Some(std::mem::replace(&mut self.best, earlier.clone())).filter(|best| is_over && !best.path.is_empty())
         });
-        let agreed = outcomes.iter().all(|outcome| *outcome == outcomes[0]);
-        outcomes[0].take().filter(|_| agreed).map(|outcome| (self.best, self.best_end) = outcome).is_some()
+        let agreed = others.iter().all(|other| *other == outcome);
+        outcome.filter(|_| agreed).map(|best| self.best = best).is_some()
     }
 
     /// Takes every path as far as it goes without consuming more than the character at `position`.
@@ -182,7 +190,7 @@ impl Simulation {
                 self.walk(pattern, nfa, self.arrived.steps[place], position);
             }
         }
-        if self.best.is_empty() && (!self.goal.anchored || position.offset == 0) {
+        if self.best.path.is_empty() && (!self.goal.anchored || position.offset == 0) {
             self.path[..=self.keys].fill(0);
             self.path[self.keys + 1..].fill(UNSET);
             (self.path[EARLINESS], self.path[THRIFT]) = (!position.offset, !0);
@@ -196,14 +204,12 @@ impl Simulation {
         }
     }
 
-    /// Whether the current path can no longer improve on the best match. A match that passed no shortest-match
-    /// operator is compared with others by length alone.
+    /// Whether the current path can no longer improve on the best match.
     fn is_beaten(&self) -> bool {
-        let (path, best) = (&self.path, &self.best);
-        let both_shortest = || path[self.keys] & best[self.keys] != 0;
-        !best.is_empty()
-            && (path[EARLINESS] < best[EARLINESS]
-                || (path[EARLINESS] == best[EARLINESS] && path[THRIFT] < best[THRIFT] && both_shortest()))
+        let is_wasteful = || self.path[self.keys] != 0 && self.path[THRIFT] < self.best.thrift;
+        self.best.path.get(EARLINESS).is_some_and(|&earliness| {
+            self.path[EARLINESS] < earliness || (self.path[EARLINESS] == earliness && is_wasteful())
+        })
     }
 
     fn join(&mut self, step: u32) {
@@ -219,8 +225,7 @@ impl Simulation {
         loop {
             match nfa.steps[index as usize] {
                 Step::Consume(atom) => {
-                    // `Symbol::MAX` stands for a character that has not arrived yet.
-                    if position.symbol.is_some_and(|symbol| symbol == Symbol::MAX || pattern.accepts(atom, symbol)) {
+                    if position.symbol.is_some_and(|symbol| symbol == ANY || pattern.accepts(atom, symbol)) {
                         self.departing.offer(index + 1, &self.path, self.keys);
                     }
                     return;
@@ -263,8 +268,13 @@ impl Simulation {
         let is_empty = !self.path[EARLINESS] == offset;
         let is_wanted = self.goal.length.map_or(!(is_empty && self.goal.nonempty), |length| length == offset);
         if is_wanted && !self.is_beaten() {
-            self.best.clone_from(&self.path);
-            self.best_end = offset;
+            if self.path[self.keys] != 0 {
+                self.best.thrift = self.path[THRIFT];
+            } else if self.best.path.get(EARLINESS) != Some(&self.path[EARLINESS]) {
+                self.best.thrift = 0;
+            }
+            self.best.path.clone_from(&self.path);
+            self.best.end = offset;
         }
     }
 }

@@ -54,7 +54,7 @@ impl SeparatorSearch {
                 let automata = engine.automata();
                 let held_back =
                     if automata.forward.alphabet.decodes && !at_end { partial_character(&buffer[start..]) } else { 0 };
-                let search = if automata.pattern.has_shortest { simulate } else { scan };
+                let search = if automata.mode.is_none() { simulate } else { scan };
                 search(automata, &buffer[..buffer.len() - held_back], start, at_end, progress)
             }
         };
@@ -94,7 +94,7 @@ fn scan(automata: &mut Automata, text: &[u8], start: usize, at_end: bool, progre
             None => match automata.prefilter.first_byte(text, origin) {
                 Some(first) => {
                     origin = first;
-                    automata.forward.start(text, origin, UNANCHORED | NONEMPTY)
+                    automata.forward.start(text, origin, automata.mode.unwrap_or(0) | UNANCHORED | NONEMPTY)
                 }
                 None if at_end => return Ok(None),
                 None => return Err(Progress::Clear(text.len() - start)),
