@@ -1,17 +1,20 @@
 //! Extensions, as the host chooses and inspects them.
 
 use super::{Options, Permissions};
-use crate::compile;
-use crate::error::{Error, ErrorKind, Result, fatal, shown};
+use crate::error::{Error, ErrorKind, Result, shown};
+use crate::host::{self, NamedVersions, SearchPath, Sought, Sources};
 use crate::vm::Vm;
+use crate::{bundled, compile};
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct ExtensionOptions {}
+pub(super) struct ExtensionOptions {
+    versions: NamedVersions,
+}
 
 impl Options {
     /// Names the API version of extensions that do not state their own.
-    pub fn extension_api(self, _setting: &str) -> Result<Options> {
-        Err(fatal!("extensions are not built yet"))
+    pub fn extension_api(mut self, setting: &str) -> Result<Options> {
+        self.extensions.versions.add(setting).map(|()| self)
     }
 }
 
@@ -30,6 +33,13 @@ pub(super) fn search_paths(_: &compile::Program, _: &Options) -> Vec<(Vec<u8>, V
     Vec::new()
 }
 
-pub(super) fn load_all(vm: &mut Vm, _: &Options) -> Result<()> {
-    if vm.program().loads.is_empty() { Ok(()) } else { Err(fatal!("extensions are not built yet")) }
+pub(super) fn load_all(vm: &mut Vm, options: &Options) -> Result<()> {
+    if vm.program().loads.is_empty() {
+        return Ok(());
+    }
+    let program = vm.program().clone();
+    let path = SearchPath::new(Sought::Extensions, options.environment_variable("AWKLIBPATH"));
+    let sources =
+        Sources { path: Some(&path), linked: &[], bundled: bundled::extension, versions: &options.extensions.versions };
+    program.loads.iter().try_for_each(|load| host::load(vm, &load.name, sources))
 }

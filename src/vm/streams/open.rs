@@ -246,7 +246,7 @@ impl Vm {
     }
 
     /// Repeats `attempt` for as long as it runs out of descriptors and an output file can give one up.
-    pub(super) fn with_free_descriptor<T>(
+    pub fn with_free_descriptor<T>(
         &mut self,
         mut attempt: impl FnMut(&mut Vm) -> io::Result<T>,
     ) -> HookResult<T> {
