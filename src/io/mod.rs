@@ -16,7 +16,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 pub use reader::{Found, Next, RecordReader, RecordSeparator};
-pub use record::{Field, MAX_FIELDS, Record};
+pub use record::{Field, Record};
 pub use split::{Delimiter, Piece, patsplit, split};
 pub use splitter::FieldSplitter;
 pub use widths::{Width, Widths};

@@ -12,7 +12,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::guard;
 
 /// The highest field that can be assigned to, and the highest value that `NF` can be given.
-pub const MAX_FIELDS: usize = 100_000_000;
+const MAX_FIELDS: usize = 100_000_000;
 
 /// In place of a field's start: its end is an index into the assigned values.
 const ASSIGNED: u32 = UNESCAPED - 1;
@@ -44,6 +44,8 @@ enum Origin {
     Text,
     /// It was assigned as the first of the assigned values.
     Value,
+    /// The same, and the value's text has changed since. As in gawk, a new splitter then applies at once.
+    Reformatted,
     /// A field or `NF` has changed since it was last built.
     Stale,
     Rebuilt,
@@ -83,24 +85,26 @@ impl Source {
     }
 }
 
-impl<V> Default for Record<V> {
-    fn default() -> Record<V> {
+impl<V> Record<V> {
+    pub fn new(splitter: FieldSplitter) -> Record<V> {
         Record {
             source: Source { shared: None, own: Vec::new(), start: 0, length: 0 },
             fields: Fields::new(),
-            splitter: FieldSplitter::default(),
+            splitter,
             origin: Origin::Nothing,
             assigned: Vec::new(),
             rebuilt: Vec::new(),
             scratch: Vec::new(),
         }
     }
-}
 
-impl<V> Record<V> {
     /// Changes how records are split, from the next one on.
     pub fn set_splitter(&mut self, splitter: FieldSplitter) {
-        self.field_count();
+        if self.origin == Origin::Reformatted {
+            self.fields.clear();
+        } else {
+            self.field_count();
+        }
         self.splitter = splitter;
     }
 
@@ -168,6 +172,15 @@ impl<V> Record<V> {
         self.origin = Origin::Value;
     }
 
+    /// If `$0` is a value, asks for its text again, and splits that anew.
+    pub fn reformat(&mut self, text_of: impl FnOnce(&V) -> Vec<u8>) {
+        if matches!(self.origin, Origin::Value | Origin::Reformatted) {
+            let value = self.assigned.swap_remove(0);
+            self.set_value(&text_of(&value), value);
+            self.origin = Origin::Reformatted;
+        }
+    }
+
     /// Whether [`rebuild`](Self::rebuild) must be called before `$0` is used, or before `OFS` changes.
     #[inline(always)]
     pub fn is_stale(&self) -> bool {
@@ -190,7 +203,7 @@ impl<V> Record<V> {
         match self.origin {
             Origin::Input => Field::Input(self.text()),
             Origin::Nothing => Field::Missing,
-            Origin::Value => Field::Assigned(&self.assigned[0]),
+            Origin::Value | Origin::Reformatted => Field::Assigned(&self.assigned[0]),
             _ => Field::Text(self.text()),
         }
     }
@@ -324,8 +337,7 @@ mod tests {
     use crate::io::{Delimiter, Piece, split};
 
     fn record(splitter: FieldSplitter, text: &[u8]) -> Record<&'static str> {
-        let mut record = Record::default();
-        record.set_splitter(splitter);
+        let mut record = Record::new(splitter);
         record.set_input(text);
         record
     }

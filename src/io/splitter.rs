@@ -9,10 +9,9 @@ use super::{PADDING, SharedMatcher, Widths, csv};
 use crate::guard;
 
 /// How records are split.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub enum FieldSplitter {
     /// At runs of blanks.
-    #[default]
     Blanks,
     Byte(u8),
     /// At a byte or a newline, as in paragraph mode.

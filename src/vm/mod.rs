@@ -41,7 +41,7 @@ pub use symbols::Global;
 
 use crate::compile::{Constant, Program, Reg};
 use crate::error::{Result, Warnings};
-use crate::io::Record;
+use crate::io::{FieldSplitter, Record};
 use crate::value::{Conversion, Value};
 
 pub struct Vm {
@@ -84,7 +84,7 @@ impl Vm {
             fuel: 0,
             stack: calls::Stack::default(),
             control: control::Control::default(),
-            record: Record::default(),
+            record: Record::new(if options.csv { FieldSplitter::Csv } else { FieldSplitter::Blanks }),
             long_field: fields::LongField::default(),
             streams: streams::Streams::new(options.csv),
             printer: print::Printer::default(),

@@ -126,7 +126,11 @@ impl Vm {
         use Special::*;
         let register = special.register();
         match special {
-            Convfmt => self.conversion.convfmt = self.number_format(special)?,
+            Convfmt => {
+                self.conversion.convfmt = self.number_format(special)?;
+                self.long_field.forget();
+                self.record.reformat(|value| self.conversion.string(value).bytes().to_vec());
+            }
             Ofmt => self.conversion.ofmt = self.number_format(special)?,
             Ofs => {
                 self.refresh_record();
