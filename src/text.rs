@@ -173,12 +173,28 @@ pub fn utf8_previous(text: &[u8], end: usize) -> usize {
     (2..=end.min(4)).find(|&width| utf8_width(&text[end - width..]) == width).map_or(end - 1, |width| end - width)
 }
 
+/// What one pass over UTF-8 text finds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Measure {
+    pub characters: usize,
+    pub valid: bool,
+}
+
+#[inline]
+pub fn utf8_measure(text: &[u8]) -> Measure {
+    if text.is_ascii() { Measure { characters: text.len(), valid: true } } else { measure_beyond_ascii(text) }
+}
+
+fn measure_beyond_ascii(text: &[u8]) -> Measure {
+    text.utf8_chunks().fold(Measure { characters: 0, valid: true }, |sum, chunk| Measure {
+        characters: sum.characters + chunk.valid().chars().count() + chunk.invalid().len(),
+        valid: sum.valid && chunk.invalid().is_empty(),
+    })
+}
+
 #[inline]
 pub fn utf8_count(text: &[u8]) -> usize {
-    if text.is_ascii() {
-        return text.len();
-    }
-    text.utf8_chunks().map(|chunk| chunk.valid().chars().count() + chunk.invalid().len()).sum()
+    utf8_measure(text).characters
 }
 
 /// The size in bytes of the first `count` characters, or of all if there are fewer.

@@ -80,6 +80,8 @@ pub enum LintCheck {
     Subscript,
     /// The element to delete exists.
     Deletion,
+    /// The two registers, which are being added, are not both strings.
+    Addition,
     /// The field whose number is in the first register exists.
     Field,
 }

@@ -5,7 +5,7 @@
 //! vectors, which makes dropping a deep tree free of recursion.
 
 use super::instruction::InputSource;
-use super::program::{Constant, Usage};
+use super::program::Constant;
 use super::special::Special;
 use super::types::{Type, Types};
 use crate::regex::Regex;
@@ -77,7 +77,6 @@ pub struct Variable {
     /// `None` for the state of a range pattern.
     pub name: Option<Name>,
     pub scope: Scope,
-    pub usage: Usage,
     pub value_type: Type,
 }
 

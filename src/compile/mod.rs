@@ -12,7 +12,7 @@ mod special;
 mod types;
 
 pub use instruction::{Binary, Element, InputSource, Instruction, LintCheck, Offset, Reg, SymbolAccess, Test};
-pub use program::{CompileOptions, Constant, Function, Load, Program, Symbol, Usage, Window};
+pub use program::{CompileOptions, Constant, Function, Load, Program, Symbol, Window};
 pub use special::{DISCARD, SCRATCH, Special};
 
 use crate::error::{Result, Warnings};

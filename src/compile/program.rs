@@ -110,16 +110,6 @@ pub struct RegisterInfo {
     pub name: Option<Name>,
     /// Instructions rely on it being a number or unset.
     pub numeric: bool,
-    pub usage: Usage,
-}
-
-/// How the program's text first uses a variable.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Usage {
-    #[default]
-    Unknown,
-    Scalar,
-    Array,
 }
 
 pub struct Program {

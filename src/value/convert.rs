@@ -170,7 +170,7 @@ impl Conversion {
     #[inline]
     pub fn length(&self, value: &Value) -> usize {
         match (value.text(), value.as_array()) {
-            (Some(_), _) if self.locale().utf8 => value.utf8_length(),
+            (Some(_), _) if self.locale().utf8 => value.utf8_measure().characters,
             (Some(text), _) => text.len(),
             (_, Some(array)) => array.borrow().len(),
             _ => self.locale().char_count(self.string(value).bytes()),

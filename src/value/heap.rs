@@ -8,9 +8,10 @@ use std::cell::Cell;
 use std::ptr::NonNull;
 
 use crate::guard;
-use crate::text::{is_continuation, utf8_count, utf8_previous, utf8_skip};
+use crate::text::{Measure, is_continuation, utf8_measure, utf8_previous, utf8_skip};
 
 const UNKNOWN: u32 = u32::MAX;
+const INVALID: u32 = 1 << 31;
 const WORD: usize = 8;
 /// Below this block size, scanning from the start is as fast as keeping a cursor.
 const CURSOR_FROM: usize = 64;
@@ -19,8 +20,8 @@ const CURSOR_FROM: usize = 64;
 struct Header {
     references: Cell<u32>,
     words: u32,
-    /// How many UTF-8 characters the string has, once someone has asked.
-    characters: Cell<u32>,
+    /// How many UTF-8 characters the string has, and perhaps [`INVALID`], once someone has asked.
+    measure: Cell<u32>,
 }
 
 /// The last character that was looked up, which makes walking through a string linear.
@@ -68,7 +69,7 @@ impl Block {
         let words = (layout.size() / WORD) as u32;
         // SAFETY: the allocation is aligned for a header and longer than one.
         unsafe {
-            start.cast().write(Header { references: Cell::new(1), words, characters: Cell::new(UNKNOWN) });
+            start.cast().write(Header { references: Cell::new(1), words, measure: Cell::new(UNKNOWN) });
             Block(start.add(size_of::<Header>()))
         }
     }
@@ -141,7 +142,7 @@ impl Block {
         }
     }
 
-    /// The cursor's place. It holds a cursor whenever the character count is known.
+    /// The cursor's place. It holds a cursor whenever the measure is known.
     #[inline]
     unsafe fn cursor(self) -> Option<NonNull<std::mem::MaybeUninit<Cursor>>> {
         // SAFETY: the caller keeps the block alive, and `capacity` leaves its last bytes for the cursor.
@@ -165,60 +166,84 @@ impl Block {
         }
     }
 
+    /// Says that the string has been replaced by one of which nothing is known.
     #[inline]
-    pub unsafe fn forget_characters(self) {
+    pub unsafe fn forget_measure(self) {
         // SAFETY: the caller keeps the block alive.
-        unsafe { self.header() }.characters.set(UNKNOWN);
+        unsafe { self.header() }.measure.set(UNKNOWN);
     }
 
-    /// Keeps the character count right after an append that made the string `length` bytes long.
+    #[inline]
+    pub unsafe fn known_measure(self) -> Option<Measure> {
+        // SAFETY: the caller keeps the block alive.
+        let packed = unsafe { self.header() }.measure.get();
+        (packed != UNKNOWN)
+            .then_some(Measure { characters: (packed & !INVALID) as usize, valid: packed & INVALID == 0 })
+    }
+
+    /// Records the measure of a string of `length` bytes, unless that is too long for a header and a cursor.
+    #[inline]
+    unsafe fn set_measure(self, measure: Measure, length: usize) {
+        let packed = measure.characters as u32 | if measure.valid { 0 } else { INVALID };
+        // SAFETY: the caller keeps the block alive.
+        unsafe { self.header() }.measure.set(if length < (UNKNOWN & !INVALID) as usize { packed } else { UNKNOWN });
+    }
+
+    /// Records the measure of a string that has none.
+    #[inline]
+    pub unsafe fn note_measure(self, measure: Measure, length: usize) {
+        // SAFETY: the caller keeps the block alive, and no string reaches into the cursor's place.
+        unsafe {
+            self.set_measure(measure, length);
+            if let Some(place) = self.cursor() {
+                place.cast().write(Cursor::default());
+            }
+        }
+    }
+
+    /// Keeps the measure right after an append that made the string `length` bytes long.
     #[inline]
     pub unsafe fn note_appended(self, added: &[u8], length: usize) {
         // SAFETY: the caller keeps the block alive.
-        let characters = &unsafe { self.header() }.characters;
-        if characters.get() != UNKNOWN {
-            let completes_a_character = added.first().is_some_and(|&byte| is_continuation(byte));
-            let countable = !completes_a_character && length < UNKNOWN as usize;
-            characters.set(if countable { characters.get() + utf8_count(added) as u32 } else { UNKNOWN });
-        }
-    }
-
-    /// The number of UTF-8 characters in `text`, which is this block's string.
-    #[inline]
-    pub unsafe fn characters(self, text: &[u8]) -> usize {
-        // SAFETY: the caller keeps the block alive.
         unsafe {
-            match self.header().characters.get() {
-                UNKNOWN => self.count_characters(text),
-                known => known as usize,
+            match (self.known_measure(), added.first()) {
+                (Some(_), Some(&first)) if is_continuation(first) => self.forget_measure(),
+                (Some(old), _) => {
+                    let new = utf8_measure(added);
+                    self.set_measure(
+                        Measure { characters: old.characters + new.characters, valid: old.valid && new.valid },
+                        length,
+                    );
+                }
+                (None, _) => {}
             }
         }
     }
 
-    unsafe fn count_characters(self, text: &[u8]) -> usize {
-        let count = utf8_count(text);
-        if text.len() < UNKNOWN as usize {
-            // SAFETY: the caller keeps the block alive, and no string reaches into the cursor's place.
-            unsafe {
-                self.header().characters.set(count as u32);
-                if let Some(place) = self.cursor() {
-                    place.cast().write(Cursor::default());
-                }
-            }
-        }
-        count
+    /// The measure of `text`, which is this block's string.
+    #[inline]
+    pub unsafe fn measure(self, text: &[u8]) -> Measure {
+        // SAFETY: the caller keeps the block alive.
+        unsafe { self.known_measure().unwrap_or_else(|| self.take_measure(text)) }
+    }
+
+    unsafe fn take_measure(self, text: &[u8]) -> Measure {
+        let measure = utf8_measure(text);
+        // SAFETY: the caller keeps the block alive.
+        unsafe { self.note_measure(measure, text.len()) };
+        measure
     }
 
     /// Where UTF-8 character number `index` starts in `text`, which is this block's string.
     #[inline]
     pub unsafe fn offset_of(self, text: &[u8], index: usize) -> usize {
-        // SAFETY: the caller keeps the block alive, and counting the characters has set the cursor.
+        // SAFETY: the caller keeps the block alive, and taking the measure has set the cursor.
         unsafe {
-            let count = self.characters(text);
+            let count = self.measure(text).characters;
             if count == text.len() || index >= count {
                 return if index >= count { text.len() } else { index };
             }
-            let Some(place) = self.cursor().filter(|_| text.len() < UNKNOWN as usize) else {
+            let Some(place) = self.cursor().filter(|_| self.known_measure().is_some()) else {
                 return utf8_skip(text, index);
             };
             let offset = seek(text, count, place.cast::<Cursor>().read(), index);

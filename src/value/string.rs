@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::heap::Block;
 use super::scalar::{BELOW_LENGTH, Kind, LENGTH_SHIFT, Value};
 use crate::guard;
-use crate::text::{utf8_count, utf8_skip};
+use crate::text::{Measure, utf8_measure, utf8_skip};
 
 /// The longest string that fits inside a value.
 pub const INLINE_CAPACITY: usize = 14;
@@ -135,7 +135,7 @@ impl Value {
             match self.block() {
                 Some(block) if block.is_unique() && (text.len()..2 * text.len() + 64).contains(&block.capacity()) => {
                     block.write_at(0, text);
-                    block.forget_characters();
+                    block.forget_measure();
                     std::mem::forget(std::mem::replace(self, Value::on_heap(block, text.len(), kind)));
                 }
                 _ => *self = Value::joined_on_heap(text, &[], text.len(), kind),
@@ -162,7 +162,7 @@ impl Value {
                 Some(block) if block.is_unique() && length > INLINE_CAPACITY && block.capacity() < 4 * length + 64 => {
                     block.0.as_ptr().copy_from(start, length);
                     block.write_at(length, &[]);
-                    block.forget_characters();
+                    block.forget_measure();
                     std::mem::forget(std::mem::replace(self, Value::on_heap(block, length, Kind::String)));
                 }
                 _ => *self = Value::string(kept),
@@ -234,14 +234,24 @@ impl Value {
         }
     }
 
-    /// The number of UTF-8 characters in the text. A heap string counts them once.
+    /// The text's measure as UTF-8. A heap string takes it once.
     #[inline]
-    pub fn utf8_length(&self) -> usize {
+    pub fn utf8_measure(&self) -> Measure {
         match (self.block(), self.packed_ascii()) {
             // SAFETY: this value holds the block, and these are its bytes.
-            (Some(block), _) => unsafe { block.characters(self.bytes()) },
-            (_, Some((_, length))) => length,
-            _ => utf8_count(self.bytes()),
+            (Some(block), _) => unsafe { block.measure(self.bytes()) },
+            (_, Some((_, characters))) => Measure { characters, valid: true },
+            _ => utf8_measure(self.bytes()),
+        }
+    }
+
+    /// Spares a pass over a string that was cut from an ASCII one.
+    #[inline]
+    pub fn note_ascii(&mut self) {
+        if let Some(block) = self.block() {
+            let length = self.bytes().len();
+            // SAFETY: this value holds the block.
+            unsafe { block.note_measure(Measure { characters: length, valid: true }, length) }
         }
     }
 
@@ -251,12 +261,7 @@ impl Value {
         let text = self.bytes();
         let start = match self.block() {
             // SAFETY: this value holds the block, and these are its bytes.
-            Some(block) if first > 0 => unsafe {
-                if block.characters(text) == text.len() {
-                    return first.min(text.len())..first.saturating_add(count).min(text.len());
-                }
-                block.offset_of(text, first)
-            },
+            Some(block) => unsafe { block.offset_of(text, first) },
             _ => utf8_skip(text, first),
         };
         let rest = &text[start..];
@@ -288,7 +293,7 @@ mod tests {
                 model.extend_from_slice(piece);
                 prop_assert_eq!(value.bytes(), &model[..]);
                 prop_assert!(earlier.is_none_or(|shared| shared.bytes() == earlier_text));
-                prop_assert_eq!(value.utf8_length(), utf8_count(&model));
+                prop_assert_eq!(value.utf8_measure(), utf8_measure(&model));
                 for &first in &probes {
                     prop_assert_eq!(value.utf8_range(first, 3), utf8_skip(&model, first)..utf8_skip(&model, first + 3));
                 }

@@ -92,6 +92,7 @@ impl Vm {
             _ if self.is_running() => return Err(Error::new(ErrorKind::Usage, "the program is already running")),
             Phase::Failed => return Err(Error::new(ErrorKind::Usage, "the program has ended with an error")),
             Phase::Finished => return Ok(Outcome::Finished(self.control.status)),
+            Phase::Begin if self.code.running() == 0 => self.list_identifiers(),
             _ => {}
         }
         let program = self.program.clone();

@@ -179,7 +179,7 @@ impl Vm {
                 &Append { dst, tail } => call!(self.append(dst, tail))?,
                 &Release { dst } => store!(dst, Value::UNASSIGNED),
                 &Take { dst, src } => store!(dst, get_mut!(src).take()),
-                &Length { dst, src } => store!(dst, Value::number(call!(self.length(src)) as i64 as f64)),
+                &Length { dst, src } => store!(dst, Value::number(call!(self.length(src))? as i64 as f64)),
                 &Substr { to_end, dst, subject, start, length } => {
                     call!(self.substr(dst, subject, start, (!to_end).then_some(length)))?
                 }

@@ -6,30 +6,40 @@ use crate::error::{Result, fatal};
 use crate::io::Field;
 use crate::value::{Kind, Value, truncate};
 
-/// A field longer than this is copied once it is read twice, since only a heap string remembers where
-/// its characters are. That keeps a `substr` loop over a long record linear.
-const LONG_FIELD: usize = 512;
+/// Only a heap string remembers where its characters are. So a long field that is read again and again
+/// is copied to one, which keeps a `substr` loop over it linear.
+const LONG_FIELD: usize = 32;
+const READS_BEFORE_COPY: u32 = 4;
 
+/// Copies of `$0` and of the long field that was read last.
 #[derive(Default)]
 pub(super) struct LongField {
-    /// The long field of this record that was read last.
-    index: Option<usize>,
-    copy: Option<Value>,
+    /// For each of the two, its number and how often it has been read since the record changed.
+    reads: [(u32, u32); 2],
+    copies: [Value; 2],
 }
 
 impl LongField {
     #[inline(always)]
     pub fn forget(&mut self) {
-        self.index = None;
+        self.reads = Default::default();
     }
 
-    #[cold]
+    #[inline(always)]
     fn read(&mut self, index: usize, borrowed: Value) -> Value {
-        if self.index.replace(index) != Some(index) {
-            self.copy = None;
-            return borrowed;
+        let (slot, index) = (usize::from(index > 0), index as u32);
+        let (last, count) = self.reads[slot];
+        let count = if last == index { count.saturating_add(1) } else { 1 };
+        self.reads[slot] = (index, count);
+        if count < READS_BEFORE_COPY { borrowed } else { self.copy(slot, borrowed, count == READS_BEFORE_COPY) }
+    }
+
+    #[inline(never)]
+    fn copy(&mut self, slot: usize, borrowed: Value, is_new: bool) -> Value {
+        if is_new {
+            self.copies[slot].assign(&borrowed);
         }
-        self.copy.get_or_insert_with(|| borrowed.clone()).clone()
+        self.copies[slot].clone()
     }
 }
 
@@ -116,9 +126,24 @@ impl Vm {
             _ if index > 0 => return self.record.set_field(index, value.clone()),
             Kind::String => self.record.set_text(value.bytes()),
             Kind::Input => self.record.set_input(value.bytes()),
-            _ => self.record.set_value(self.conversion.string(value).bytes(), value.clone()),
+            _ => {
+                self.reformatted_record = false;
+                self.record.set_value(self.conversion.string(value).bytes(), value.clone());
+            }
         }
         Ok(())
+    }
+
+    /// If `$0` was assigned a number, splits it again when a new `CONVFMT` gives it other text. As in
+    /// gawk, that split is by the `FS` in force when a field is next used, so `FS` may call for it too.
+    pub(super) fn reformat_record(&mut self) {
+        let Some(Field::Assigned(value)) = (!self.record.is_stale()).then(|| self.record.whole()) else { return };
+        let (value, text) = (value.clone(), self.conversion.string(value));
+        self.reformatted_record |= text.bytes() != self.record.text();
+        if self.reformatted_record {
+            self.long_field.forget();
+            self.record.set_value(text.bytes(), value);
+        }
     }
 
     pub(super) fn field_count_changed(&mut self) -> Result<()> {

@@ -3,7 +3,7 @@
 use super::Vm;
 use crate::compile::{Element, LintCheck, Reg};
 use crate::error::Result;
-use crate::value::{Kind, Value};
+use crate::value::{Kind, Type, Value};
 
 pub(super) fn is_unset(value: &Value) -> bool {
     matches!(value.settled().kind(), Kind::Untyped | Kind::Unassigned)
@@ -24,6 +24,13 @@ impl Vm {
             }
             LintCheck::Deletion if !self.has_element(element)? => {
                 complaints.push(format!("delete: `{}' does not exist", self.describe_element(element)));
+            }
+            LintCheck::Addition
+                if [element.array, element.key]
+                    .iter()
+                    .all(|&operand| self.conversion.type_of(self.registers.get(operand)) == Type::String) =>
+            {
+                complaints.push("operator `+' used on two string values".into());
             }
             LintCheck::Field => {
                 let index = self.field_index(element.array)?;

@@ -53,6 +53,8 @@ pub struct Vm {
     control: control::Control,
     record: Record<Value>,
     long_field: fields::LongField,
+    /// Whether `$0` is a number whose text a new `CONVFMT` has changed.
+    reformatted_record: bool,
     streams: streams::Streams,
     printer: print::Printer,
     matchers: builtins::Matchers,
@@ -61,6 +63,7 @@ pub struct Vm {
     text_domains: builtins::TextDomains,
     /// Where an instruction builds a string. It holds nothing between instructions.
     buffer: Vec<u8>,
+    warned_of_encoding: bool,
     pub conversion: Conversion,
     /// Whoever adds to these calls [`Vm::flush_warnings`].
     pub warnings: Warnings,
@@ -86,6 +89,7 @@ impl Vm {
             control: control::Control::default(),
             record: Record::new(if options.csv { FieldSplitter::Csv } else { FieldSplitter::Blanks }),
             long_field: fields::LongField::default(),
+            reformatted_record: false,
             streams: streams::Streams::new(options.csv),
             printer: print::Printer::default(),
             matchers: builtins::Matchers::new(&program),
@@ -93,6 +97,7 @@ impl Vm {
             last_zone: builtins::LastZone::default(),
             text_domains: builtins::TextDomains::default(),
             buffer: Vec::new(),
+            warned_of_encoding: false,
             conversion: specials::conversion_for(options),
             warnings: Warnings::new(options.lint),
             config,

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::Vm;
-use crate::compile::Reg;
+use crate::compile::{Reg, Special};
 use crate::error::{Result, fatal};
 use crate::syntax::Builtin;
 use crate::value::Value;
@@ -45,7 +45,9 @@ impl Vm {
             self.natives.bound[index] = Some(function.clone());
         }
         self.natives.defined.push((name.into(), function));
-        self.note_function(name);
+        if let Some(functab) = self.existing_array(Special::Functab) {
+            functab.borrow_mut().set(name, Value::string(name));
+        }
         Ok(())
     }
 

@@ -10,6 +10,8 @@ use super::streams::OutputId;
 use crate::compile::Reg;
 use crate::error::{Result, fatal};
 use crate::guard;
+use crate::io::Field;
+use crate::regex::Dialect;
 use crate::syntax::ast::Redirect;
 use crate::value::big::Big;
 use crate::value::format::{Arguments, Format};
@@ -130,7 +132,10 @@ impl Vm {
                     self.conversion.append_output(self.registers.get(argument), out);
                 }
             }
-            None => guard::append(out, self.record.text()),
+            None => match self.record.whole() {
+                Field::Assigned(value) => self.conversion.append_output(value, out),
+                _ => guard::append(out, self.record.text()),
+            },
         }
         self.printer.record_separator.append_bytes_to(out);
         self.commit(output)
@@ -163,6 +168,7 @@ impl Vm {
                 let source = self.as_text(source, 0)?;
                 (self.printer.format(self.registers.get(source).bytes()), rest)
             }
+            (None, None) if output.is_some() && self.program.options.dialect != Dialect::Gawk => return Ok(()),
             (None, None) => {
                 return Err(fatal!("{}: no arguments", if output.is_some() { "printf" } else { "sprintf" }));
             }

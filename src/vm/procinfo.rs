@@ -2,10 +2,10 @@
 
 use super::Vm;
 use super::specials::numbered_from_zero;
-use crate::compile::{Special, Usage};
+use crate::compile::Special;
 use crate::syntax::Builtin;
 use crate::sys::identity;
-use crate::value::{Array, ArrayRef, Value};
+use crate::value::{Array, ArrayRef, Kind, Value};
 
 /// The gawk whose language this is, so that version checks in scripts pass.
 pub const GAWK_VERSION: &str = "5.4.1";
@@ -16,6 +16,14 @@ fn subarray(fill: impl FnOnce(&mut Array)) -> Value {
     let array = ArrayRef::new();
     fill(&mut array.borrow_mut());
     Value::array(array)
+}
+
+fn identifier_kind(value: &Value) -> &'static str {
+    match value.settled().kind() {
+        Kind::Untyped => "untyped",
+        Kind::Array => "array",
+        _ => "scalar",
+    }
 }
 
 impl Vm {
@@ -48,24 +56,17 @@ impl Vm {
             .iter()
             .for_each(|special| add(special.name(), if special.is_array() { "array" } else { "scalar" }));
         for &register in &self.program.globals {
-            let kind = match self.program.registers[register.index()].usage {
-                Usage::Array => "array",
-                Usage::Scalar => "scalar",
-                Usage::Unknown => "untyped",
-            };
-            add(self.register_name(register).unwrap_or_default(), kind);
+            add(self.register_name(register).unwrap_or_default(), identifier_kind(self.registers.get(register)));
         }
+        self.added.variables.iter().for_each(|(name, value)| add(name, identifier_kind(value)));
         self.program.user_functions().iter().for_each(|function| add(&function.name, "user"));
         self.natives.defined.iter().for_each(|(name, _)| add(name, "extension"));
     }
 
-    /// Lists a function that has just been defined in the arrays that already exist.
-    pub(super) fn note_function(&mut self, name: &str) {
-        if let Some(functab) = self.existing_array(Special::Functab) {
-            functab.borrow_mut().set(name, Value::string(name));
-        }
+    /// Adds what `-v` and extensions have defined to `PROCINFO["identifiers"]`, as the program starts.
+    pub(super) fn list_identifiers(&mut self) {
         if let Some(identifiers) = self.procinfo("identifiers").and_then(|value| value.to_array()) {
-            identifiers.borrow_mut().set(name, Value::string("extension"));
+            self.fill_identifiers(&mut identifiers.borrow_mut());
         }
     }
 

@@ -154,6 +154,9 @@ impl Vm {
             Lint => self.lint_changed()?,
             _ => {}
         }
+        if matches!(special, Convfmt | Fs | Fpat | Fieldwidths) {
+            self.reformat_record();
+        }
         self.flush_warnings()
     }
 

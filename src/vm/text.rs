@@ -2,8 +2,9 @@
 
 use super::Vm;
 use crate::compile::Reg;
-use crate::error::Result;
-use crate::value::{INLINE_CAPACITY, Kind, Value};
+use crate::error::{Result, Severity};
+use crate::text::Measure;
+use crate::value::{INLINE_CAPACITY, Kind, Value, truncate};
 
 impl Vm {
     #[inline(never)]
@@ -47,14 +48,30 @@ impl Vm {
         Ok(())
     }
 
+    /// The measure of the text in a register, in the locale's encoding. Like gawk, a run warns the
+    /// first time that it counts characters which are not valid.
+    #[inline(always)]
+    pub(super) fn measure(&mut self, register: Reg) -> Result<Measure> {
+        let value = self.registers.get(register);
+        if !self.conversion.locale().utf8 {
+            return Ok(Measure { characters: value.bytes().len(), valid: true });
+        }
+        let measure = value.utf8_measure();
+        if !measure.valid && !std::mem::replace(&mut self.warned_of_encoding, true) {
+            self.warn(Severity::Warning, "invalid multibyte data: the text is not in the locale's encoding, UTF-8")?;
+        }
+        Ok(measure)
+    }
+
     /// The length of a string in characters, or of an array.
     #[inline(never)]
-    pub(super) fn length(&mut self, register: Reg) -> usize {
+    pub(super) fn length(&mut self, register: Reg) -> Result<usize> {
         let value = self.registers.get_mut(register);
-        if !value.has_text() {
-            value.use_as_scalar();
+        if value.has_text() {
+            return Ok(self.measure(register)?.characters);
         }
-        self.conversion.length(value)
+        value.use_as_scalar();
+        Ok(self.conversion.length(value))
     }
 
     #[inline(never)]
@@ -65,18 +82,18 @@ impl Vm {
         if self.warnings.lint.is_on() {
             self.lint_substr(subject, start, length)?;
         }
-        // Both casts saturate and take NaN to 0. A start below 1 does not shorten the result, as in gawk.
-        let first = (start as i64).max(1) as usize - 1;
-        let count = length.map_or(usize::MAX, |length| (length as i64).max(0) as usize);
-        let value = self.registers.get(subject);
-        if let Some((bytes, size)) = value.packed_ascii() {
+        // A start below 1 does not shorten the result, as in gawk.
+        let (first, count) = (natural(start).saturating_sub(1), length.map_or(usize::MAX, natural));
+        if let Some((bytes, size)) = self.registers.get(subject).packed_ascii() {
             let first = first.min(size);
             return self.store(dst, Value::from_packed(bytes >> (8 * first), count.min(size - first)));
         }
-        let text = value.bytes();
-        let range = match self.conversion.locale().utf8 {
-            true => value.utf8_range(first, count),
-            false => first.min(text.len())..first.saturating_add(count).min(text.len()),
+        let measure = self.measure(subject)?;
+        let value = self.registers.get(subject);
+        let (text, single_bytes) = (value.bytes(), measure.characters == value.bytes().len());
+        let range = match single_bytes {
+            true => first.min(text.len())..first.saturating_add(count).min(text.len()),
+            false => value.utf8_range(first, count),
         };
         if range.len() <= INLINE_CAPACITY {
             return self.store(dst, Value::string(&text[range]));
@@ -86,6 +103,15 @@ impl Vm {
             Some((dst, subject)) => dst.set_text(&subject.bytes()[range], Kind::String),
             None => self.registers.get_mut(dst).keep(range),
         }
+        if single_bytes && measure.valid && self.conversion.locale().utf8 {
+            self.registers.get_mut(dst).note_ascii();
+        }
         Ok(())
     }
+}
+
+/// The whole part of a count, where anything negative and NaN are 0.
+#[inline(always)]
+fn natural(number: f64) -> usize {
+    usize::try_from(truncate(number)).unwrap_or(if number > 0.0 { usize::MAX } else { 0 })
 }

@@ -94,7 +94,7 @@ impl Emitter<'_> {
     /// Like [`Emitter::operand`], for a value that will be used as a number.
     pub(super) fn number(&mut self, id: ExprId, later: Effects) -> Operand {
         match self.nodes.expr(id).kind {
-            ExprKind::Load(Place::Field(index)) if !self.options.bignum => Operand {
+            ExprKind::Load(Place::Field(index)) if !self.options.bignum && !self.lint => Operand {
                 register: self.field(index, |dst, index| Instruction::NumberField { dst, index }),
                 numeric: true,
             },
@@ -218,6 +218,9 @@ impl Emitter<'_> {
     pub(super) fn arithmetic(&mut self, operator: Arithmetic, dst: Reg, left: Operand, right: Operand) {
         let (operands, proved) =
             (Binary { dst, left: left.register, right: right.register }, left.numeric && right.numeric);
+        if operator == Arithmetic::Add {
+            self.lint_element(LintCheck::Addition, Element { array: left.register, key: right.register });
+        }
         let instruction = match operator {
             _ if self.options.bignum => Instruction::BigArithmetic(operator, operands),
             Arithmetic::Add => Instruction::AddNumbers(operands),

@@ -161,7 +161,7 @@ impl<'a> Emitter<'a> {
         let variable = self.nodes.variable(id);
         self.homes[id.0 as usize] = Reg::at(self.registers.len());
         let numeric = self.types.is_number(variable.value_type);
-        self.registers.push(RegisterInfo { name: variable.name.clone(), numeric, usage: variable.usage });
+        self.registers.push(RegisterInfo { name: variable.name.clone(), numeric });
     }
 
     fn home(&self, variable: VariableId) -> Reg {

@@ -3,7 +3,7 @@
 use super::Lowering;
 use crate::compile::instruction::InputSource;
 use crate::compile::ir::*;
-use crate::compile::program::{Constant, Usage};
+use crate::compile::program::Constant;
 use crate::compile::special::Special;
 use crate::compile::types::Type;
 use crate::error::{ErrorKind, Result};
@@ -115,7 +115,7 @@ impl<'a> Lowering<'a> {
             _ => return Err(self.error(expr.pos, "expected an array".into())),
         };
         let variable = self.variable(name, expr.pos)?;
-        self.note_usage(variable, Usage::Array);
+        self.use_by_reference(variable);
         Ok(ArrayPath { variable, keys: subscripts.iter().map(|parts| self.subscript(parts)).collect::<Result<_>>()? })
     }
 
@@ -135,7 +135,6 @@ impl<'a> Lowering<'a> {
     pub(super) fn target(&mut self, expr: &'a ast::Expr, value_type: Type) -> Result<Place> {
         let place = self.place(expr)?;
         if let Place::Variable(variable) = place {
-            self.note_usage(variable, Usage::Scalar);
             self.constraints.flow(value_type, self.nodes.variable(variable).value_type);
         }
         Ok(place)
@@ -239,6 +238,10 @@ impl<'a> Lowering<'a> {
                 value_type = Type::ANY;
                 ExprKind::CallIndirect(self.load(variable, pos), self.references(arguments)?)
             }
+            Source::Builtin { function: Builtin::Length, arguments } if arguments.is_empty() => {
+                let zero = self.number(0.0, pos);
+                ExprKind::Builtin(Builtin::Length, vec![self.load(Place::Field(zero), pos)])
+            }
             Source::Builtin { function, arguments } => {
                 let arguments = arguments
                     .iter()
@@ -289,7 +292,7 @@ impl<'a> Lowering<'a> {
         let arguments = self.arguments(arguments)?;
         for &argument in &arguments {
             if let Some(variable) = self.bare_variable(argument) {
-                self.constraints.use_by_reference(self.nodes.variable(variable).value_type);
+                self.use_by_reference(variable);
             }
         }
         Ok(arguments)
@@ -303,11 +306,10 @@ impl<'a> Lowering<'a> {
             Role::Scalar | Role::Target => self.expr(argument)?,
         };
         if let Some(variable) = self.bare_variable(argument) {
-            let value_type = self.nodes.variable(variable).value_type;
             match role {
-                Role::Array => self.note_usage(variable, Usage::Array),
-                Role::Target => self.constraints.flow(Type::ANY, value_type),
-                Role::Inspected if function != Builtin::Length => self.constraints.use_by_reference(value_type),
+                Role::Array => self.use_by_reference(variable),
+                Role::Target => self.constraints.flow(Type::ANY, self.nodes.variable(variable).value_type),
+                Role::Inspected if function != Builtin::Length => self.use_by_reference(variable),
                 _ => {}
             }
         }

@@ -5,7 +5,7 @@ mod expr;
 use foldhash::{HashMap, HashMapExt};
 
 use super::ir::*;
-use super::program::{CompileOptions, Constant, Usage};
+use super::program::{CompileOptions, Constant};
 use super::special::Special;
 use super::types::{Constraints, Type};
 use crate::error::{Error, ErrorKind, Result, Warnings};
@@ -126,7 +126,7 @@ impl<'a> Lowering<'a> {
 
     fn add_variable(&mut self, name: Option<&str>, scope: Scope) -> VariableId {
         let value_type = if matches!(scope, Scope::Special(_)) { Type::ANY } else { self.constraints.variable() };
-        self.nodes.variables.push(Variable { name: name.map(Into::into), scope, usage: Usage::Unknown, value_type });
+        self.nodes.variables.push(Variable { name: name.map(Into::into), scope, value_type });
         VariableId(self.nodes.variables.len() as u32 - 1)
     }
 
@@ -145,14 +145,8 @@ impl<'a> Lowering<'a> {
         Ok(variable)
     }
 
-    fn note_usage(&mut self, variable: VariableId, usage: Usage) {
-        let variable = &mut self.nodes.variables[variable.0 as usize];
-        if variable.usage == Usage::Unknown {
-            variable.usage = usage;
-        }
-        if usage == Usage::Array {
-            self.constraints.use_by_reference(variable.value_type);
-        }
+    fn use_by_reference(&mut self, variable: VariableId) {
+        self.constraints.use_by_reference(self.nodes.variable(variable).value_type);
     }
 
     fn tally(&self, counter: CounterId, pos: Pos, out: &mut Vec<Stmt>) {

@@ -75,9 +75,14 @@ impl Vm {
             Some(&array) => self.match_into(subject, regex, array)?,
             None => matcher!(self, regex).find_at(self.registers.get(subject).bytes(), 0),
         };
-        let (text, locale) = (self.registers.get(subject).bytes(), self.conversion.locale());
         let (start, length) = match found {
-            Some(found) => (locale.char_count(&text[..found.start]) + 1, locale.char_count(&text[found]) as i64),
+            Some(found) if self.measure(subject)?.characters == self.registers.get(subject).bytes().len() => {
+                (found.start + 1, found.len() as i64)
+            }
+            Some(found) => {
+                let (text, locale) = (self.registers.get(subject).bytes(), self.conversion.locale());
+                (locale.char_count(&text[..found.start]) + 1, locale.char_count(&text[found]) as i64)
+            }
             None => (0, -1),
         };
         self.registers.special_mut(Special::Rstart).set_number(start as i64 as f64);

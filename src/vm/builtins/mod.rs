@@ -79,7 +79,6 @@ impl Vm {
             Builtin::Sub | Builtin::Gsub if arguments.len() > 2 => {
                 Err(fatal!("{}: can be called indirectly only with two arguments", function.name()))
             }
-            Builtin::Length if arguments.is_empty() => Err(fatal!("length: called indirectly with 0 arguments")),
             _ => self.call_builtin(function, dst, arguments),
         }
     }

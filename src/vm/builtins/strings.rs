@@ -1,7 +1,7 @@
 //! `length`, `index`, `tolower` and `toupper`.
 
 use crate::compile::Reg;
-use crate::error::{Result, Severity};
+use crate::error::{Result, Severity, fatal};
 use crate::syntax::Builtin;
 use crate::value::Value;
 use crate::vm::Vm;
@@ -32,20 +32,20 @@ fn find(text: &[u8], wanted: &[u8]) -> Option<usize> {
 impl Vm {
     pub(super) fn builtin_length(&mut self, arguments: &[Reg]) -> Result<usize> {
         let Some(&argument) = arguments.first() else {
-            self.refresh_record();
-            return Ok(self.conversion.locale().char_count(self.record.text()));
+            return Err(fatal!("length: called indirectly with 0 arguments"));
         };
         if self.registers.get(argument).settled().kind() == crate::value::Kind::Untyped {
             self.warnings.add(Severity::Lint, None, || "length: an untyped argument becomes a scalar".into());
         }
         self.lint_argument("length", argument, false);
-        Ok(self.length(argument))
+        self.length(argument)
     }
 
     pub(super) fn index(&mut self, text: Reg, wanted: Reg) -> Result<usize> {
         self.lint_argument("index", text, false);
         self.lint_argument("index", wanted, false);
         let (text, wanted) = (self.as_text(text, 0)?, self.as_text(wanted, 1)?);
+        let single_bytes = self.measure(text)?.characters == self.registers.get(text).bytes().len();
         let (mut text, mut wanted) = (self.registers.get(text).bytes(), self.registers.get(wanted).bytes());
         let locale = self.conversion.locale();
         if self.conversion.ignore_case {
@@ -55,7 +55,8 @@ impl Vm {
             locale.append_lower(wanted, &mut self.buffer);
             (text, wanted) = self.buffer.split_at(length);
         }
-        Ok(find(text, wanted).map_or(0, |offset| locale.char_count(&text[..offset]) + 1))
+        Ok(find(text, wanted)
+            .map_or(0, |offset| 1 + if single_bytes { offset } else { locale.char_count(&text[..offset]) }))
     }
 
     #[inline]
@@ -65,11 +66,12 @@ impl Vm {
             self.flush_warnings()?;
         }
         let (subject, lower) = (self.as_text(subject, 0)?, function == Builtin::Tolower);
-        let subject = self.registers.get(subject);
-        if let Some((bytes, length)) = subject.packed_ascii() {
+        if let Some((bytes, length)) = self.registers.get(subject).packed_ascii() {
             let changed = if lower { flip_case(bytes, b'A', b'Z') } else { flip_case(bytes, b'a', b'z') };
             return self.store(dst, Value::from_packed(changed, length));
         }
+        self.measure(subject)?;
+        let subject = self.registers.get(subject);
         self.buffer.clear();
         match lower {
             true => self.conversion.locale().append_lower(subject.bytes(), &mut self.buffer),
