@@ -23,6 +23,14 @@ struct Flat {
 #[derive(Default)]
 pub struct FlatArrays(HashMap<Cookie, Flat>);
 
+/// gawk lists an array that began with integer subscripts with all its other subscripts first.
+fn order_like_gawk(subscripts: &mut [Value]) {
+    let is_natural = |subscript: &Value| Key::of(subscript).and_then(|key| key.as_integer()).is_some_and(|key| key >= 0);
+    if subscripts.first().is_some_and(is_natural) && !subscripts.iter().all(is_natural) {
+        subscripts.sort_by_cached_key(is_natural);
+    }
+}
+
 impl Session<'_> {
     /// Returns the address of the block. Like gawk, it refuses an empty array.
     pub fn flatten(&mut self, cookie: Cookie, index_type: ValueType, value_type: ValueType) -> Answer<Cookie> {
@@ -31,6 +39,7 @@ impl Session<'_> {
         if subscripts.is_empty() {
             return Err(Refusal::No);
         }
+        order_like_gawk(&mut subscripts);
         let mut block = FlatBlock::new(self.api, subscripts.len());
         let mut values = Vec::new();
         guard::reserve(&mut values, subscripts.len());

@@ -86,7 +86,7 @@ impl Api {
 
 impl Host {
     /// Readies a value for [`Session::lend`], in the place where it lives: pins its text, or gives an
-    /// untyped argument the type that is asked of it.
+    /// untyped argument or element the type that is asked of it.
     #[inline(always)]
     pub(super) fn prepare(&self, value: &mut Value, wanted: ValueType, place: Place) {
         match (value.kind(), wanted) {
@@ -94,9 +94,9 @@ impl Host {
             (Kind::String | Kind::Input | Kind::Regex, ValueType::Number) => {}
             (Kind::String | Kind::Input | Kind::Regex, _) => self.loans.borrow_mut().pin(value),
             (Kind::Untyped | Kind::Undecided, _) => match wanted {
-                _ if place != Place::Argument => value.settle(),
-                ValueType::Undefined => value.settle(),
-                ValueType::Array => drop(value.use_as_array()),
+                ValueType::Array if place == Place::Argument => drop(value.use_as_array()),
+                ValueType::Undefined | ValueType::Array => value.settle(),
+                _ if place == Place::Global => value.settle(),
                 _ => _ = value.use_as_scalar(),
             },
             _ => {}

@@ -270,6 +270,7 @@ impl RecordReader {
         space[text.len()..].copy_from_slice(terminator);
         let end = self.filled + text.len();
         self.filled = end + terminator.len();
+        self.scanned = self.filled;
         self.take(end..self.filled)
     }
 

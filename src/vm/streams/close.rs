@@ -32,7 +32,7 @@ impl Vm {
             }
         };
         let Some(&slot) = self.streams.table.named(name.bytes()).first() else {
-            self.warnings.lint(|| format!("close: `{}' is not open", shown(name.bytes())));
+            self.warnings.lint(|| format!("close: `{}' is not an open file, pipe or co-process", shown(name.bytes())));
             self.set_errno_text(b"close of redirection that was never opened", 0);
             return self.flush_warnings().map(|()| -1.0);
         };
