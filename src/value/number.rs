@@ -120,7 +120,7 @@ pub struct Literal<'a> {
     /// The digits, point and exponent, without the sign or `0x`.
     pub body: &'a [u8],
     /// The size of `body` without its exponent.
-    mantissa_size: usize,
+    pub(super) mantissa_size: usize,
     /// Where in `body` the decimal point is.
     pub point: Option<usize>,
     /// Only blanks follow.

@@ -114,9 +114,7 @@ impl Vm {
     /// Unary minus if `negate`, and otherwise unary plus.
     #[inline(never)]
     pub(super) fn big_sign(&mut self, negate: bool, operand: Reg) -> Result<Value> {
-        let number = self.big(operand)?;
-        let signed =
-            if negate { self.big_context().map(FloatFunction::Negate, &number) } else { Rc::unwrap_or_clone(number) };
-        Ok(signed.into_value())
+        let function = if negate { FloatFunction::Negate } else { FloatFunction::Identity };
+        Ok(self.big_context().map(function, &*self.big(operand)?).into_value())
     }
 }

@@ -202,6 +202,10 @@ impl<'a> Lowering<'a> {
                 Source::Number { value, .. } if *operator == Unary::Minus && !self.options.bignum => {
                     return Ok(self.number(-value, pos));
                 }
+                // A float keeps the precision of a constant. Only a float can be a negative zero.
+                Source::Number { value, ref text } if *operator == Unary::Minus && value != 0.0 => {
+                    return Ok(self.constant(Constant::BigNumber(format!("-{text}").into()), pos));
+                }
                 _ => ExprKind::Unary(*operator, self.expr(operand)?),
             },
             Source::Arithmetic { first, rest } => {

@@ -271,6 +271,10 @@ impl Parser<'_> {
         };
         let label = match value.as_ref().map(|value| &value.kind) {
             None => None,
+            // Under `-M`, numbers that are the same double may still differ.
+            Some(ExprKind::Number { value, text }) if value.abs() >= crate::value::big::EXACT_INTEGERS => {
+                Some(text.as_bytes().to_vec())
+            }
             Some(ExprKind::Number { value, .. }) => Some(value.to_string().into_bytes()),
             Some(ExprKind::Str(text)) => Some(text.to_vec()),
             Some(_) => return Ok(value),

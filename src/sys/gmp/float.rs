@@ -48,6 +48,7 @@ impl FloatFormat {
 /// A function of one number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FloatFunction {
+    Identity,
     Negate,
     Sqrt,
     Exp,
@@ -214,6 +215,7 @@ impl Float {
         }
         Float::build(format, |mpfr, to| {
             let function = match function {
+                FloatFunction::Identity => mpfr.set,
                 FloatFunction::Negate => mpfr.neg,
                 FloatFunction::Sqrt => mpfr.sqrt,
                 FloatFunction::Exp => mpfr.exp,

@@ -61,12 +61,14 @@ impl BigContext {
 
     /// The number that `text` starts with, or 0.
     pub fn parse_prefix(&self, text: &[u8], syntax: NumberSyntax) -> Big {
-        Literal::scan(text, syntax).map_or_else(|| Big::from_f64(0.0), |literal| self.read(&literal))
-    }
-
-    /// The value of `text` if it is a number and nothing else, apart from blanks around it.
-    pub fn parse_whole(&self, text: &[u8], syntax: NumberSyntax) -> Option<Big> {
-        Literal::scan(text, syntax).filter(|literal| literal.is_whole).map(|literal| self.read(&literal))
+        // Unlike a double, a big number may be octal after a sign.
+        let literal = match text {
+            [b'-', rest @ ..] | [b'+', rest @ ..] if rest.starts_with(b"0") => {
+                Literal::scan(rest, syntax).map(|literal| Literal { negative: text[0] == b'-', ..literal })
+            }
+            _ => Literal::scan(text, syntax),
+        };
+        literal.map_or_else(|| Big::from_f64(0.0), |literal| self.read(&literal))
     }
 
     fn read(&self, literal: &Literal) -> Big {
@@ -91,6 +93,10 @@ impl BigContext {
         match operator {
             FloatOperator::Divide if right.is_zero() => return Err(fatal!("division by zero attempted")),
             FloatOperator::Remainder if right.is_zero() => return Err(fatal!("division by zero attempted in `%'")),
+            // An integer zero has no sign, so it leaves that of a zero or a NaN alone.
+            FloatOperator::Add | FloatOperator::Subtract if matches!(right, Big::Integer(_)) && right.is_zero() => {
+                return Ok(self.map(FloatFunction::Identity, left));
+            }
             _ => {}
         }
         if let (Big::Integer(left), Big::Integer(right)) = (left, right)
@@ -101,9 +107,10 @@ impl BigContext {
         Ok(Big::Float(left.to_float().apply(operator, &right.to_float(), self.format)))
     }
 
-    /// Applies a function. Only the negation of an integer other than 0 gives an integer.
+    /// Applies a function. An integer stays one only if at most its sign changes, and `-0` is a float.
     pub fn map(&self, function: FloatFunction, operand: &Big) -> Big {
         match operand {
+            Big::Integer(_) if function == FloatFunction::Identity => operand.clone(),
             Big::Integer(integer) if function == FloatFunction::Negate && !operand.is_zero() => {
                 Big::Integer(integer.negate())
             }

@@ -63,7 +63,10 @@ fn write_character(
     let start = out.len();
     if arguments.is_numeric(index) {
         write_code(arguments.number(index), locale, warnings, out);
-    } else if arguments.text(index).is_some_and(<[u8]>::is_empty) {
+        // gawk counts the bytes of a character that is given by its code.
+        return pad_with_spaces(spec, start, out.len() - start, out);
+    }
+    if arguments.text(index).is_some_and(<[u8]>::is_empty) {
         push(0, out);
     } else {
         write_text(&Spec::default(), Some(1), arguments, index, locale, out);

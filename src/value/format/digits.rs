@@ -37,7 +37,7 @@ const fn powers<const N: usize>(base: u64) -> [u64; N] {
 
 /// Appends an integer in decimal.
 #[inline]
-pub fn write_integer(number: i64, out: &mut Vec<u8>) {
+pub(super) fn write_integer(number: i64, out: &mut Vec<u8>) {
     if number < 0 {
         push(b'-', out);
     }

@@ -8,6 +8,8 @@ mod conversion;
 mod digits;
 mod number_format;
 mod parse;
+#[cfg(test)]
+mod tests;
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -17,7 +19,6 @@ use crate::error::{Error, ErrorKind, Result, Warnings, fatal, shown};
 use crate::guard;
 use crate::text::Locale;
 
-pub use digits::write_integer;
 pub use number_format::NumberFormat;
 
 /// The largest width or precision of a conversion.

@@ -100,10 +100,10 @@ fn write_alone(format: &Format, mut argument: Alone, out: &mut Vec<u8>) {
 }
 
 /// A number as the only argument of a format.
-struct Alone<'a> {
-    number: f64,
-    big: Option<&'a Big>,
-    context: &'a FormatContext,
+pub(super) struct Alone<'a> {
+    pub number: f64,
+    pub big: Option<&'a Big>,
+    pub context: &'a FormatContext,
 }
 
 impl Arguments for Alone<'_> {

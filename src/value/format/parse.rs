@@ -52,7 +52,7 @@ impl Parser<'_> {
                 (b'0'..=b'9', Expecting::Width | Expecting::Precision) => {
                     self.position -= 1;
                     let number = self.number();
-                    if self.peek() == Some(b'$') && expecting == Expecting::Width {
+                    if self.peek() == Some(b'$') {
                         argument = Some(self.position_of(number)?);
                     } else if expecting == Expecting::Width {
                         spec.width = checked_width(number)?;

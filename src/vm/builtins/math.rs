@@ -24,6 +24,7 @@ impl Vm {
             return Ok(context.map(function, &big).into_value());
         }
         let result = match function {
+            FloatFunction::Identity => operand,
             FloatFunction::Negate => -operand,
             FloatFunction::Sqrt => operand.sqrt(),
             FloatFunction::Exp => operand.exp(),
@@ -74,9 +75,9 @@ impl Vm {
         let Conversion { syntax, format, .. } = &self.conversion;
         let is_text = self.conversion.numeric(&value).is_none();
         Ok(match format.big {
-            Some(context) if is_text => {
-                context.parse_prefix(value.bytes(), NumberSyntax { non_decimal: true, ..*syntax }).into_value()
-            }
+            Some(context) if is_text => context
+                .parse_prefix(value.bytes(), NumberSyntax { non_decimal: true, posix: true, ..*syntax })
+                .into_value(),
             Some(_) => Big::clone(&self.conversion.big(&value)).into_value(),
             None if is_text => Value::number(number::parse_with_base(value.bytes(), *syntax)),
             None => Value::number(self.conversion.number(&value)),

@@ -10,12 +10,14 @@ use crate::compile::{Reg, Special};
 use crate::error::{Result, fatal, shown};
 use crate::guard;
 use crate::syntax::Builtin;
-use crate::value::{ArrayRef, Value};
+use crate::value::{ArrayRef, Kind, Value};
 use crate::vm::{Callee, Vm};
 
 struct Element {
     index: Value,
     value: Value,
+    /// The index, if gawk would hold it as a machine integer, without text.
+    small_index: Option<i32>,
 }
 
 #[derive(Clone, Copy)]
@@ -28,7 +30,13 @@ enum Order {
 fn elements_of(array: &ArrayRef) -> Vec<Element> {
     let (array, mut elements) = (array.borrow(), Vec::new());
     guard::reserve(&mut elements, array.len());
-    array.for_each(|key, value| elements.push(Element { index: key.to_value(), value: value.settled() }));
+    // gawk holds integers that way only in an array whose first index was one.
+    let mut holds_integers = None;
+    array.for_each(|key, value| {
+        let integer = key.as_integer().and_then(|integer| i32::try_from(integer).ok());
+        let small_index = if *holds_integers.get_or_insert(integer.is_some()) { integer } else { None };
+        elements.push(Element { index: key.to_value(), value: value.settled(), small_index });
+    });
     elements
 }
 
@@ -93,10 +101,25 @@ impl Vm {
         }
     }
 
-    /// The positions of `elements`, in order.
-    fn sort(&mut self, elements: &[Element], order: Order, ties: Ties) -> Result<Vec<usize>> {
+    /// What comes before the value when `SYMTAB` or `FUNCTAB` is sorted by value.
+    fn symbol_group(&self, table: Special, element: &Element) -> u8 {
+        if table == Special::Symtab {
+            return u8::from(element.value.kind() != Kind::Untyped);
+        }
+        match self.callee(&shown(element.index.bytes())) {
+            Some(Callee::Builtin(_)) | None => 0,
+            Some(Callee::User(_)) => 1,
+            Some(Callee::Native(_)) => 2,
+        }
+    }
+
+    /// The positions of the elements of `array`, in order.
+    fn sort(&mut self, array: &ArrayRef, elements: &[Element], order: Order, ties: Ties) -> Result<Vec<usize>> {
         if let Order::Predefined { criteria, descending } = order {
-            let mut positions = predefined::sort(elements, criteria, ties, &self.conversion);
+            let mut positions = predefined::sort(elements, criteria, descending, ties, &self.conversion);
+            if let Some(table) = self.symbol_table(array).filter(|_| criteria.contains(&Criterion::SmallIndex)) {
+                positions.sort_by_key(|&position| self.symbol_group(table, &elements[position]));
+            }
             if descending {
                 positions.reverse();
             }
@@ -124,7 +147,7 @@ impl Vm {
             return Ok(array.borrow().keys());
         }
         let mut elements = elements_of(array);
-        let positions = self.sort(&elements, order, Ties::Ordered)?;
+        let positions = self.sort(array, &elements, order, Ties::Ordered)?;
         Ok(collect(positions.iter().map(|&position| elements[position].index.take())))
     }
 
@@ -139,7 +162,8 @@ impl Vm {
         })?;
         let (source, destination) = self.arrays_to_sort(function.name(), arguments)?;
         let mut elements = elements_of(&source);
-        let positions = self.sort(&elements, order, if keeps_values { Ties::Invisible } else { Ties::Ordered })?;
+        let positions =
+            self.sort(&source, &elements, order, if keeps_values { Ties::Invisible } else { Ties::Ordered })?;
         let sorted = collect(positions.iter().map(|&position| {
             let element = &mut elements[position];
             if keeps_values { detached(element.value.take()) } else { element.index.take() }

@@ -30,6 +30,8 @@ pub(super) enum Criterion {
     ScalarsFirst,
     ValueNumber,
     ValueText,
+    /// Elements with equal values and small indexes end up ascending in either direction, as in gawk.
+    SmallIndex,
     IndexNumber,
     IndexText,
     /// The index without regard to `IGNORECASE`, which settles every tie.
@@ -50,9 +52,9 @@ pub(super) fn named(name: &[u8]) -> Option<(&'static [Criterion], bool)> {
     let criteria: &[Criterion] = match descending.or(name.strip_suffix(b"_asc"))? {
         b"@ind_str" => &[IndexText, IndexBytes],
         b"@ind_num" => &[IndexNumber, IndexText, IndexBytes],
-        b"@val_type" => &[Type, StringText, IndexText, IndexBytes],
-        b"@val_str" => &[ScalarsFirst, ValueText, IndexText, IndexBytes],
-        b"@val_num" => &[ValueNumber, ValueText, IndexText, IndexBytes],
+        b"@val_type" => &[Type, StringText, SmallIndex, IndexText, IndexBytes],
+        b"@val_str" => &[ScalarsFirst, ValueText, SmallIndex, IndexText, IndexBytes],
+        b"@val_num" => &[ValueNumber, ValueText, SmallIndex, IndexText, IndexBytes],
         _ => return None,
     };
     Some((criteria, descending.is_some()))
@@ -69,6 +71,7 @@ struct Run {
 struct Sorter<'a> {
     elements: &'a [Element],
     conversion: &'a Conversion,
+    descending: bool,
     ties: Ties,
     /// By position, the text that is being compared, where that is not the element's own.
     texts: Vec<Value>,
@@ -78,17 +81,18 @@ fn position(item: u128) -> usize {
     item as u32 as usize
 }
 
-/// The positions of `elements`, in ascending order.
+/// The positions of `elements` in ascending order, which the caller reverses if `descending`.
 pub(super) fn sort(
     elements: &[Element],
     criteria: &'static [Criterion],
+    descending: bool,
     ties: Ties,
     conversion: &Conversion,
 ) -> Vec<usize> {
     if u32::try_from(elements.len()).is_err() {
         guard::stop(Error::new(ErrorKind::Limit, format!("cannot sort more than {} elements", u32::MAX)));
     }
-    let mut sorter = Sorter { elements, conversion, ties, texts: Vec::new() };
+    let mut sorter = Sorter { elements, conversion, descending, ties, texts: Vec::new() };
     let mut items = collect((0..elements.len()).map(|position| position as u128));
     let mut runs = vec![Run { range: 0..items.len(), criteria, offset: 0 }];
     let mut work = 0;
@@ -127,7 +131,7 @@ impl Sorter<'_> {
                 if is_text { self.text_key(criterion, position, run.offset) } else { self.key(criterion, position) };
             *item = key << POSITION_BITS | position as u128;
         }
-        if !is_text && self.conversion.format.big.is_some() {
+        if matches!(criterion, Type | ValueNumber | IndexNumber) && self.conversion.format.big.is_some() {
             self.rank_big_numbers(criterion, items);
         }
         items.sort_unstable();
@@ -156,8 +160,11 @@ impl Sorter<'_> {
     }
 
     fn key(&self, criterion: Criterion, position: usize) -> u128 {
-        let Element { index, value } = &self.elements[position];
+        let Element { index, value, small_index } = &self.elements[position];
         match criterion {
+            Criterion::SmallIndex => {
+                small_index.map_or(STRINGS, |index| number_key(f64::from(if self.descending { !index } else { index })))
+            }
             Criterion::IndexNumber => number_key(self.conversion.number(index)),
             _ if value.is_array() => ARRAYS,
             Criterion::ValueNumber => number_key(self.conversion.number(value)),
@@ -167,7 +174,7 @@ impl Sorter<'_> {
     }
 
     fn text_key(&mut self, criterion: Criterion, position: usize, offset: usize) -> u128 {
-        let Element { index, value } = &self.elements[position];
+        let Element { index, value, .. } = &self.elements[position];
         let source = if matches!(criterion, Criterion::IndexText | Criterion::IndexBytes) { index } else { value };
         let folds = self.conversion.ignore_case && criterion != Criterion::IndexBytes;
         if let Some(text) = source.text().filter(|_| !folds) {
@@ -193,7 +200,7 @@ impl Sorter<'_> {
         let mut numbers = Vec::new();
         guard::reserve(&mut numbers, items.len());
         for item in items.iter_mut().filter(|item| **item >> POSITION_BITS < number_key(f64::NAN)) {
-            let Element { index, value } = &self.elements[position(*item)];
+            let Element { index, value, .. } = &self.elements[position(*item)];
             numbers.push((self.conversion.big(if criterion == Criterion::IndexNumber { index } else { value }), item));
         }
         numbers.sort_by(|left, right| left.0.partial_cmp(&right.0).unwrap_or(Ordering::Equal));
