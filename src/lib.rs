@@ -27,9 +27,11 @@ mod bundled;
 
 mod embed;
 
+mod capi;
+
 pub use embed::{
-    Array, Canceller, Context, Finished, FromAwk, Input, Interpreter, Limit, Options, Output, Permissions, Program,
-    Scope, Source, Type, VERSION, Value, eval, report_memory_exhausted,
+    Array, Canceller, Context, EXTENSION_API_VERSION, Finished, FromAwk, GAWK_VERSION, Input, Interpreter, Limit, Options, Output, Permissions, Program,
+    Scope, Source, Type, VERSION, Value, eval, process,
 };
 pub use error::{Error, ErrorKind, Lint, Location, Result, Severity, Warning};
 pub use regex::Dialect;

@@ -4,6 +4,7 @@ use awk::{Dialect, Error, Lint, Locale, Options, Permissions, Source};
 
 use super::getopt::{Flag, Item, Scanner, Spec, split_at_equals};
 use super::report::{Failure, Reporter};
+use crate::sys::startup;
 
 const PROFILE_FILE: &[u8] = b"awkprof.out";
 const VARIABLES_FILE: &[u8] = b"awkvars.out";
@@ -18,7 +19,7 @@ pub enum Task<'a> {
     Version,
     GenPot,
     PrettyPrint(&'a [u8]),
-    ExtensionInfo(&'a [u8]),
+    ExtensionInfo,
 }
 
 /// The command line, understood.
@@ -141,7 +142,10 @@ impl<'a> Parser<'a, '_> {
             Flag::Profile => arguments.profile_file = file_or(PROFILE_FILE),
             Flag::PrettyPrint => pending.pretty_file = file_or(PROFILE_FILE),
             Flag::Copyright => arguments.task = Task::Copyright,
-            Flag::ExtensionInfo => arguments.task = Task::ExtensionInfo(text),
+            Flag::ExtensionInfo => {
+                arguments.task = Task::ExtensionInfo;
+                arguments.sources.push(Source::extension(super::path(text)));
+            }
             Flag::GenPot => arguments.task = Task::GenPot,
             Flag::Help => arguments.task = Task::Help,
             Flag::Version => arguments.task = Task::Version,
@@ -191,10 +195,10 @@ impl<'a> Parser<'a, '_> {
             _ => pending.lint,
         };
         lint.old = pending.lint_old;
-        let locale = Locale::current();
+        startup::set_locale(if bytes { c"C" } else { c"" });
         arguments.options = std::mem::take(&mut arguments.options)
             .dialect(dialect)
-            .locale(if bytes { locale.as_bytes() } else { locale })
+            .locale(Locale::current())
             .csv(pending.csv)
             .non_decimal_data(non_decimal_data)
             .lint(lint);
@@ -204,7 +208,7 @@ impl<'a> Parser<'a, '_> {
     fn settle_task(&mut self) -> Result<(), Failure> {
         let Parser { arguments, pending, reporter } = self;
         match (arguments.task, pending.pretty_file, arguments.profile_file) {
-            (Task::Version | Task::ExtensionInfo(_), ..) => return Ok(()),
+            (Task::Version | Task::ExtensionInfo, ..) => return Ok(()),
             (_, Some(_), Some(_)) => reporter.warn("`--profile' overrides `--pretty-print'"),
             (Task::Run, Some(file), None) => arguments.task = Task::PrettyPrint(file),
             _ => {}

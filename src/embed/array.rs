@@ -7,6 +7,7 @@ use super::convert::mismatch;
 use super::session::Session;
 use super::{Context, FromAwk, Scope, Type, Value, misuse};
 use crate::error::{Result, shown};
+use crate::host::coerce::Place;
 use crate::value::{self as vm, ArrayRef, Key};
 
 /// A handle to a live array: the program sees what the host changes, and the host what the program does.
@@ -36,7 +37,7 @@ impl Array {
         self.len() == 0
     }
 
-    /// Reads an element without creating it. A missing one is unset.
+    /// Reads an element without creating it. A missing one can be read only as an `Option` or a [`Value`].
     pub fn get<T: FromAwk>(&self, awk: &mut impl Scope, key: impl Into<Value>) -> Result<T> {
         T::from_awk(self.get_as(awk, &key.into(), T::TYPE)?, &mut awk.context())
     }
@@ -44,8 +45,11 @@ impl Array {
     pub(crate) fn get_as(&self, awk: &mut impl Scope, key: &Value, wanted: Type) -> Result<Value> {
         self.enter(awk, |awk| {
             let key = awk.subscript(key)?;
-            let element = self.elements().borrow().named(key.bytes()).map_or(vm::Value::UNASSIGNED, vm::Value::settled);
-            awk.export(&element, wanted, format_args!("element `{}'", shown(key.bytes())))
+            let subject = format_args!("element `{}'", shown(key.bytes()));
+            match self.elements().borrow().named(key.bytes()) {
+                Some(element) => awk.export(&element.settled(), wanted, Place::Element, subject),
+                None => Context::export_missing(wanted, subject),
+            }
         })
     }
 
@@ -100,8 +104,8 @@ impl Array {
             self.elements().borrow().for_each(|key, value| {
                 let key = key.to_value();
                 let name = shown(key.bytes());
-                let value = awk.export(&value.settled(), V::TYPE, format_args!("element `{name}'"));
-                entries.push((awk.export(&key, K::TYPE, format_args!("key `{name}'")), value));
+                let value = awk.export(&value.settled(), V::TYPE, Place::Element, format_args!("element `{name}'"));
+                entries.push((awk.export(&key, K::TYPE, Place::Element, format_args!("key `{name}'")), value));
             });
             Ok(entries)
         })?;

@@ -10,6 +10,7 @@ use super::session::Session;
 use super::{Array, FromAwk, Type, Value, misuse};
 use crate::compile::Reg;
 use crate::error::Result;
+use crate::host::coerce::{self, Place, ValueType};
 use crate::syntax;
 use crate::value::{self as vm, ArrayRef};
 use crate::vm::{Callee, NativeFunction, Vm};
@@ -46,7 +47,8 @@ impl<'a> Context<'a> {
         T::from_awk(self.argument_as(index, T::TYPE)?, self)
     }
 
-    /// Reads a global variable. One that does not exist is unset.
+    /// Reads a global variable. One that does not exist or has never been used can be read only as an
+    /// `Option` or a [`Value`].
     pub fn get<T: FromAwk>(&mut self, name: &str) -> Result<T> {
         T::from_awk(self.get_as(name, T::TYPE)?, self)
     }
@@ -89,25 +91,26 @@ impl<'a> Context<'a> {
 
     pub(crate) fn argument_as(&mut self, index: usize, wanted: Type) -> Result<Value> {
         let (function, arguments) = self.call.ok_or_else(|| misuse("no host function is running"))?;
+        let subject = format_args!("argument {} of `{function}'", index + 1);
         self.enter(|awk| match arguments.borrow_mut().get_mut(index) {
             Some(argument) => {
                 if wanted == Type::Array {
                     argument.use_as_array();
                 }
-                awk.export(&argument.settled(), wanted, format_args!("argument {} of `{function}'", index + 1))
+                awk.export(&argument.settled(), wanted, Place::Argument, subject)
             }
-            None if wanted == Type::Any => Ok(Value::Unset),
-            None => Err(mismatch(format!("argument {} of `{function}' is missing", index + 1))),
+            None => Context::export_missing(wanted, subject),
         })
     }
 
     pub(crate) fn get_as(&mut self, name: &str, wanted: Type) -> Result<Value> {
-        self.enter(|awk| {
-            let value = match awk.vm.find_global(awk.checked_name(name)?) {
-                Some(global) => awk.vm.global(global)?.settled(),
-                None => vm::Value::UNASSIGNED,
-            };
-            awk.export(&value, wanted, format_args!("variable `{name}'"))
+        let subject = format_args!("variable `{name}'");
+        self.enter(|awk| match awk.vm.find_global(awk.checked_name(name)?) {
+            Some(global) => {
+                let value = awk.vm.global(global)?.settled();
+                awk.export(&value, wanted, Place::Global, subject)
+            }
+            None => Context::export_missing(wanted, subject),
         })
     }
 
@@ -118,12 +121,12 @@ impl<'a> Context<'a> {
             };
             let mut arguments = arguments.iter().map(|value| awk.import(value)).collect::<Result<Vec<_>>>()?;
             let result = awk.vm.call(index, &mut arguments)?;
-            awk.export(&result, wanted, format_args!("the result of `{function}'"))
+            awk.export(&result, wanted, Place::Element, format_args!("the result of `{function}'"))
         })
     }
 
     pub(crate) fn convert_as(&mut self, value: &Value, wanted: Type) -> Result<Value> {
-        self.enter(|awk| awk.export(&awk.import(value)?, wanted, "the value"))
+        self.enter(|awk| awk.export(&awk.import(value)?, wanted, Place::Element, "the value"))
     }
 
     pub(super) fn new(vm: &'a mut Vm, session: &'a Rc<Session>) -> Context<'a> {
@@ -164,18 +167,37 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// Requests `value` as a type. `subject` names it in the error.
-    pub(super) fn export(&self, value: &vm::Value, wanted: Type, subject: impl Display) -> Result<Value> {
+    /// Requests `value` as a type, by the table that extensions go by. `subject` names it in the error.
+    pub(super) fn export(&self, value: &vm::Value, wanted: Type, place: Place, subject: impl Display) -> Result<Value> {
         let conversion = &self.vm.conversion;
-        let actual = conversion.type_of(value);
+        let request = match wanted {
+            Type::Any => ValueType::Undefined,
+            Type::Number => ValueType::Number,
+            Type::String => ValueType::String,
+            Type::StrNum => ValueType::Strnum,
+            Type::Regex => ValueType::Regex,
+            Type::Bool => ValueType::Bool,
+            Type::Array => ValueType::Array,
+        };
         let text = || conversion.string(value).bytes().to_vec();
-        Ok(match (wanted, actual) {
-            (Type::Any, vm::Type::Untyped | vm::Type::Unassigned) => Value::Unset,
-            (_, vm::Type::Array) => Value::Array(self.handle(value.to_array().expect("it is an array"))),
-            (Type::Number, _) | (Type::Any, vm::Type::Number) => Value::Number(conversion.number(value)),
-            (Type::String | Type::Any, _) => Value::String(text()),
-            _ => return Err(mismatch(format!("{subject} is of type {}", actual.name()))),
+        Ok(match (coerce::grant(request, coerce::type_for(request, value, conversion), place), value.to_array()) {
+            (Ok(ValueType::Undefined), _) => Value::Unset,
+            (Ok(ValueType::Number), _) => Value::Number(conversion.number(value)),
+            (Ok(ValueType::String), _) => Value::String(text()),
+            (Ok(ValueType::Strnum), _) => Value::StrNum(text()),
+            (Ok(ValueType::Regex), _) => Value::Regex(text()),
+            (Ok(ValueType::Bool), _) => Value::Bool(conversion.is_true(value)),
+            (Ok(_), Some(array)) => Value::Array(self.handle(array)),
+            _ => {
+                let (actual, wanted) = (conversion.type_of(value).name(), format!("{wanted:?}").to_lowercase());
+                return Err(mismatch(format!("{subject} has the type {actual}, and cannot be given as {wanted}")));
+            }
         })
+    }
+
+    /// A request for something that does not exist, which only `Type::Any` survives.
+    pub(super) fn export_missing(wanted: Type, subject: impl Display) -> Result<Value> {
+        if wanted == Type::Any { Ok(Value::Unset) } else { Err(mismatch(format!("{subject} does not exist"))) }
     }
 }
 

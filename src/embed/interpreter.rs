@@ -11,6 +11,7 @@ use super::{Array, Context, FromAwk, Input, Output, Program, Scope, Value, exten
 use crate::compile::Special;
 use crate::error::{Result, Warning, fatal};
 use crate::value::{self as vm, Key};
+use crate::vm::streams::{OutputId, StandardInput};
 use crate::vm::{Config, Interrupt, Outcome, Vm};
 
 /// The status that exit callbacks hear after an error.
@@ -25,14 +26,16 @@ pub struct Interpreter {
     vm: Option<Box<Vm>>,
     session: Rc<Session>,
     stage: Stage,
+    /// Whether any of the program has run, which begins with loading its extensions.
     loaded: bool,
     feed: Feed,
+    /// Whether the output is the process's own descriptor 1.
+    writes_stdout: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Stage {
-    Ready,
-    Running,
+    Unfinished,
     Finished(i32),
     Failed,
 }
@@ -62,14 +65,25 @@ impl Interpreter {
     pub fn new(program: &Program) -> Result<Interpreter> {
         let session = Rc::new(Session::new(program));
         let config = Config { environment_defaults: program.search_paths().to_vec(), ..program.options().config() };
-        let vm = session.enter(|| Vm::new(program.code().clone(), config).map(Box::new))?;
-        Ok(Interpreter { vm: Some(vm), session, stage: Stage::Ready, loaded: false, feed: Feed::Possible })
+        let mut vm = session.enter(|| Vm::new(program.code().clone(), config).map(Box::new))?;
+        vm.set_standard_input(Input::bytes([]).0);
+        vm.set_standard_output(OutputId::STANDARD, Output::buffer().0);
+        vm.set_standard_output(OutputId::ERROR, Output::discard().0);
+        Ok(Interpreter {
+            vm: Some(vm),
+            session,
+            stage: Stage::Unfinished,
+            loaded: false,
+            feed: Feed::Possible,
+            writes_stdout: false,
+        })
     }
 
     /// Sets `ARGV` from element 1 on: input files, and assignments of the form `name=value`.
     /// The program may read these files whatever its permissions.
     pub fn set_arguments(&mut self, arguments: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<()> {
-        self.prepare("the arguments", |vm| {
+        self.unstarted("the arguments")?;
+        self.context().enter(|Context { vm, .. }| {
             vm.config.argv.truncate(1);
             vm.config.argv.extend(arguments.into_iter().map(|argument| argument.as_ref().to_vec()));
             if let Some(argv) = vm.existing_array(Special::Argv) {
@@ -85,19 +99,23 @@ impl Interpreter {
 
     /// Sets the program's standard input, which it reads when `ARGV` names no file.
     pub fn set_input(&mut self, input: Input) -> Result<()> {
-        self.prepare("the input", |vm| input.attach(vm))?;
+        self.unstarted("the input")?.set_standard_input(input.0);
         self.feed = Feed::Closed;
         Ok(())
     }
 
     /// Sets the program's standard output.
     pub fn set_output(&mut self, output: Output) -> Result<()> {
-        self.prepare("the output", |vm| output.attach_as_output(vm))
+        let is_stdout = output.is_stdout();
+        self.unstarted("the output")?.set_standard_output(OutputId::STANDARD, output.0);
+        self.writes_stdout = is_stdout;
+        Ok(())
     }
 
     /// Sets where `/dev/stderr` and the text of warnings go.
     pub fn set_diagnostics(&mut self, output: Output) -> Result<()> {
-        self.prepare("the diagnostics", |vm| output.attach_as_diagnostics(vm))
+        self.unstarted("the diagnostics")?.set_standard_output(OutputId::ERROR, output.0);
+        Ok(())
     }
 
     /// Receives warnings as values, instead of as text among the diagnostics.
@@ -165,13 +183,19 @@ impl Interpreter {
             return Err(misuse("the input has ended, or comes from somewhere else"));
         }
         let is_first = std::mem::replace(&mut self.feed, Feed::Open) == Feed::Possible;
-        self.advance(|vm| Input::push(vm, is_first, chunk.as_ref())).map(drop)
+        let push = |vm: &mut Vm| {
+            if is_first {
+                vm.set_standard_input(StandardInput::pushed());
+            }
+            vm.push_input(chunk.as_ref());
+        };
+        self.advance(push).map(drop)
     }
 
     /// Runs the program to its end and returns its exit status. Its variables and functions stay usable.
     pub fn run(&mut self) -> Result<i32> {
-        let was_fed = std::mem::replace(&mut self.feed, Feed::Closed) == Feed::Open;
-        let status = self.advance(|vm| if was_fed { Input::end(vm) } else { Ok(()) })?;
+        self.feed = Feed::Closed;
+        let status = self.advance(Vm::finish_input)?;
         Ok(status.expect("a program whose input has ended never waits for more"))
     }
 
@@ -182,12 +206,12 @@ impl Interpreter {
 
     /// The output since the last call, when it goes to [`Output::buffer`].
     pub fn take_output(&mut self) -> Vec<u8> {
-        Output::take_output(self.context().vm)
+        self.context().vm.take_output(OutputId::STANDARD)
     }
 
     /// The diagnostics since the last call, when they go to [`Output::buffer`].
     pub fn take_diagnostics(&mut self) -> Vec<u8> {
-        Output::take_diagnostics(self.context().vm)
+        self.context().vm.take_output(OutputId::ERROR)
     }
 
     /// A handle with which another thread can stop this interpreter. Take it before the run starts.
@@ -208,12 +232,12 @@ impl Interpreter {
         self.context().vm.config.interrupt = Some(Interrupt { raised, handler });
     }
 
-    /// Changes something that is fixed once the program has started.
-    fn prepare(&mut self, subject: &str, change: impl FnOnce(&mut Vm) -> Result<()>) -> Result<()> {
-        if self.stage != Stage::Ready {
+    /// The VM, for changing something that is fixed once the program has started.
+    fn unstarted(&mut self, subject: &str) -> Result<&mut Vm> {
+        if self.loaded {
             return Err(misuse(format!("cannot set {subject} after the program has started")));
         }
-        self.context().enter(|awk| change(awk.vm))
+        Ok(self.context().vm)
     }
 
     /// Loads the program's extensions, which see what the host has assigned until then.
@@ -221,7 +245,9 @@ impl Interpreter {
         if std::mem::replace(&mut self.loaded, true) {
             return Ok(());
         }
-        let loaded = self.context().enter(|awk| extensions::load_all(awk.vm, awk.session.program.options()));
+        let writes_stdout = self.writes_stdout;
+        let loaded =
+            self.context().enter(|awk| extensions::load_all(awk.vm, awk.session.program.options(), writes_stdout));
         loaded.inspect_err(|_| self.abandon())
     }
 
@@ -229,27 +255,27 @@ impl Interpreter {
     pub(crate) fn calling<T>(&mut self, call: impl FnOnce(&mut Context) -> Result<T>) -> Result<T> {
         self.load()?;
         let result = call(&mut self.context());
-        let flushed = self.context().enter(|awk| Output::flush(awk.vm));
-        result.and_then(|result| flushed.map(|()| result))
+        let flushed = self.context().enter(|awk| awk.vm.flush_all());
+        result.and_then(|result| flushed.map(|_| result))
     }
 
     /// Runs until the program finishes, with a status, or needs input.
-    fn advance(&mut self, supply_input: impl FnOnce(&mut Vm) -> Result<()>) -> Result<Option<i32>> {
+    fn advance(&mut self, supply_input: impl FnOnce(&mut Vm)) -> Result<Option<i32>> {
         match self.stage {
             Stage::Failed => return Err(misuse("the program has ended with an error")),
             Stage::Finished(status) => return Ok(Some(status)),
-            Stage::Ready | Stage::Running => self.stage = Stage::Running,
+            Stage::Unfinished => {}
         }
         self.load()?;
         let outcome = self.context().enter(|awk| {
-            supply_input(awk.vm)?;
+            supply_input(awk.vm);
             match awk.vm.run()? {
                 Outcome::Finished(status) => awk.vm.shut_down(status).map(Some),
-                Outcome::NeedsInput => Output::flush(awk.vm).map(|()| None),
+                Outcome::NeedsInput => Ok(None),
             }
         });
         let status = outcome.inspect_err(|_| self.abandon())?;
-        self.stage = status.map_or(Stage::Running, Stage::Finished);
+        self.stage = status.map_or(Stage::Unfinished, Stage::Finished);
         Ok(status)
     }
 

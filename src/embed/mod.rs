@@ -16,6 +16,8 @@ mod source;
 mod streams;
 mod value;
 
+pub mod process;
+
 pub use array::Array;
 pub use context::{Context, Scope};
 pub use convert::FromAwk;
@@ -31,13 +33,11 @@ use crate::error::{Error, ErrorKind};
 /// oxawk's own version.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 
-/// Makes the interpreter that is running on this thread stop with an out-of-memory error.
-///
-/// Rust aborts the process when a small allocation fails. A global allocator can prevent that: it gives
-/// up a reserve, calls this, and tries again.
-pub fn report_memory_exhausted() {
-    crate::guard::exhaust();
-}
+/// The version of gawk whose language oxawk implements.
+pub const GAWK_VERSION: &str = crate::vm::GAWK_VERSION;
+
+/// The newest version of gawk's extension API that oxawk hosts.
+pub const EXTENSION_API_VERSION: (u8, u8) = crate::vm::API_VERSION;
 
 /// An error in the way the library was called.
 pub(crate) fn misuse(message: impl Into<String>) -> Error {

@@ -90,6 +90,7 @@ pub struct Options {
     environment: Option<Vec<(Vec<u8>, Vec<u8>)>>,
     command_line: Vec<Vec<u8>>,
     no_operand_assignments: bool,
+    owns_process: bool,
 }
 
 macro_rules! compile_settings {
@@ -170,6 +171,13 @@ impl Options {
         self
     }
 
+    /// Lets a run treat the process as its own, as the command does: `system` holds off `SIGINT` and `SIGQUIT`,
+    /// and closing `/dev/fd/N` closes that descriptor.
+    pub fn owns_process(mut self, owns_process: bool) -> Options {
+        self.owns_process = owns_process;
+        self
+    }
+
     pub(super) fn environment_variable(&self, name: &str) -> Option<OsString> {
         let Some(variables) = &self.environment else { return std::env::var_os(name) };
         variables.iter().rfind(|variable| variable.0 == name.as_bytes()).map(|found| OsStr::from_bytes(&found.1).into())
@@ -190,6 +198,7 @@ impl Options {
                 network: allows(Permissions::NETWORK),
             },
             limits: self.limits,
+            owns_process: self.owns_process,
             ..Config::default()
         }
     }

@@ -66,7 +66,7 @@ impl Program {
     pub fn build(sources: &[Source], options: &Options, on_warning: impl FnMut(&Warning)) -> Result<Program> {
         let ((code, tree, search_paths), warnings) = with_tree(sources, options, on_warning, |tree, warnings| {
             let code = compile::compile(&tree, &options.compile, warnings)?;
-            extensions::check_permitted(&code, options)?;
+            extensions::check_all(&code, options)?;
             let search_paths = extensions::search_paths(&code, options);
             Ok((Arc::new(code), options.compile.profile.then_some(tree), search_paths))
         })?;

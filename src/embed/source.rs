@@ -5,10 +5,11 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{Options, Permissions};
 use crate::error::{Error, ErrorKind, Result, Warnings, shown};
+use crate::host::Sought;
 use crate::syntax::ast::Ast;
 use crate::syntax::{self, Input, ParseOptions, Resolver, SourceFile};
 use crate::{bundled, guard, sys};
@@ -79,14 +80,20 @@ impl Resolver for Finder<'_> {
         if name == b"-" && !from_program {
             return Ok(file((name.to_vec(), read_all(io::stdin()).map_err(unreadable)?)));
         }
-        let path = Path::new(OsStr::from_bytes(name));
-        if !path.exists()
+        let search = self.0.search_path(Sought::Programs);
+        let users = search.find_in_user_folders(name);
+        if users.is_none()
             && let Some(text) = bundled::library_file(&shown_name)
         {
             let identity = format!("bundled {}", shown_name.strip_suffix(".awk").unwrap_or(&shown_name));
             return Ok(file((identity.into(), text.into())));
         }
-        read_file(path).map(file).map_err(unreadable)
+        let folder = || Some(PathBuf::from(OsStr::from_bytes(name))).filter(|path| path.is_dir());
+        let Some(path) = users.or_else(|| search.find_in_system_folders(name)).or_else(folder) else {
+            let reason = format!("No such file or directory ({})", search.places(name, "the bundled library"));
+            return Err(unreadable(io::Error::other(reason)));
+        };
+        read_file(&path).map(file).map_err(unreadable)
     }
 }
 

@@ -50,7 +50,7 @@ fn give_up_reserve(size: usize) -> bool {
     }
     // SAFETY: the swap made this the only holder of the mapping.
     unsafe { libc::munmap(reserve, RESERVE_SIZE) };
-    awk::report_memory_exhausted();
+    awk::process::report_memory_exhausted();
     true
 }
 

@@ -13,11 +13,15 @@ extern "C" fn main(count: c_int, words: *const *const c_char) -> c_int {
     let word = |index| unsafe { CStr::from_ptr(*words.add(index)) }.to_bytes().to_vec();
     let words: Vec<Vec<u8>> = (0..count as usize).map(word).collect();
     occupy_standard_descriptors();
-    // SAFETY: no other thread exists yet.
-    unsafe { libc::setlocale(libc::LC_ALL, c"".as_ptr()) };
     signal::ignore_broken_pipes();
     allocator::set_reserve_aside();
     crate::cli::main(&words)
+}
+
+/// Chooses the process's locale by name. The empty name stands for the one in the environment.
+pub fn set_locale(name: &CStr) {
+    // SAFETY: the name is terminated, and the command has only one thread.
+    unsafe { libc::setlocale(libc::LC_ALL, name.as_ptr()) };
 }
 
 /// Keeps a file that is opened later from becoming a standard stream that was closed. The stand-in is open

@@ -62,7 +62,7 @@ pub struct Config {
     /// Whether the process exists for this run alone, so that the run may close inherited descriptors and
     /// hold back the keyboard's signals during `system`.
     pub owns_process: bool,
-    /// Without it, warnings are dropped.
+    /// Without it, warnings are written to the run's standard error.
     pub diagnostics: Option<Diagnostics>,
     pub interrupt: Option<Interrupt>,
 }

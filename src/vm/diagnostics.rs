@@ -55,8 +55,10 @@ impl Vm {
             }
             warning.location = warning.location.or_else(|| self.location());
             warning.input_position = self.input_position();
-            if let Some(report) = &mut self.config.diagnostics {
-                report(&warning);
+            match &mut self.config.diagnostics {
+                Some(report) => report(&warning),
+                // A warning that cannot be written has nowhere else to go.
+                None => _ = self.write_diagnostic(format!("{warning}\n").as_bytes()),
             }
         }
         Ok(())

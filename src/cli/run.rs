@@ -1,0 +1,51 @@
+//! Runs the program on the process's own streams.
+
+use std::mem::ManuallyDrop;
+use std::rc::Rc;
+
+use awk::{Error, ErrorKind, Input, Interpreter, Output, Program, Result};
+
+use super::arguments::Arguments;
+use super::output::OutputFile;
+use super::report::{ERROR_STATUS, Reporter};
+use crate::sys::signal;
+
+/// An interpreter with its streams, operands and assignments in place. It is never freed: the process is
+/// about to end, and freeing large arrays would only delay that.
+pub fn prepare(arguments: &Arguments, reporter: &Reporter) -> Result<ManuallyDrop<Interpreter>> {
+    let program = Program::build(&arguments.sources, &arguments.options, |warning| reporter.say(warning))?;
+    let mut awk = ManuallyDrop::new(Interpreter::new(&program)?);
+    awk.set_input(Input::stdin())?;
+    awk.set_output(Output::stdout())?;
+    awk.set_diagnostics(Output::stderr())?;
+    let reporter = reporter.clone();
+    awk.on_warning(move |warning| reporter.say(warning));
+    for (name, value) in &arguments.assignments {
+        awk.assign(&String::from_utf8_lossy(name), value)?;
+    }
+    awk.set_arguments(arguments.operands)?;
+    Ok(awk)
+}
+
+/// Returns the program's exit status.
+pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<i32> {
+    let mut awk = prepare(arguments, reporter)?;
+    let profile = arguments.profile_file.map(|name| Rc::new(OutputFile::create(name, reporter)));
+    if let Some(file) = profile.clone() {
+        awk.on_interrupt(signal::watch_profile_signals(), move |awk| {
+            file.write(&awk.profile()?)?;
+            if signal::has_hung_up() { Err(Error::new(ErrorKind::Cancelled, "hung up")) } else { Ok(()) }
+        });
+    }
+    let status = match awk.run() {
+        Err(error) if error.kind() == ErrorKind::Cancelled => return Ok(ERROR_STATUS),
+        status => status?,
+    };
+    if let Some(file) = profile {
+        file.write(&awk.profile()?)?;
+    }
+    if let Some(name) = arguments.variables_file {
+        OutputFile::create(name, reporter).write(&awk.dump_variables()?)?;
+    }
+    Ok(status)
+}
