@@ -138,8 +138,8 @@ impl Awk {
 
     /// A global array, which is created if need be. It fails if the variable is a scalar.
     ///
-    /// gawk 5.1 cannot make an array of a variable that the program has named already, so create yours
-    /// while loading.
+    /// gawk 5.1 cannot make an array of a variable that the program names without a subscript, so create
+    /// yours while loading.
     pub fn array(&self, name: &str) -> Result<Array<'_>> {
         if let Some(array) = self.get(name) {
             return Ok(array);

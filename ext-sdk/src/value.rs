@@ -27,7 +27,7 @@ pub enum Value<'a> {
     Regex(Cow<'a, [u8]>),
     /// An integer under `-M`. Without `-M`, awk is given the nearest double.
     BigInt(BigInt),
-    /// A floating-point number under `-M`. Without `-M`, awk is given the nearest double.
+    /// A floating-point number under `-M`. Without `-M`, and in gawk 5.1, awk is given the nearest double.
     BigFloat(BigFloat),
     /// An array. It cannot be returned or assigned: see [`Array::subarray`].
     Array(Array<'a>),
@@ -129,7 +129,10 @@ impl<'a> Value<'a> {
             Value::StrNum(text) => set_text(&mut raw, awk, sys::AWK_STRNUM, text)?,
             Value::Regex(text) => set_text(&mut raw, awk, sys::AWK_REGEX, text)?,
             Value::BigInt(number) if awk.is_set(Flag::BigNumbers) => raw = awk.big_numbers.give_int(awk, number)?,
-            Value::BigFloat(number) if awk.is_set(Flag::BigNumbers) => raw = awk.big_numbers.give_float(awk, number)?,
+            // gawk 5.1 crashes on any MPFR number that it is given.
+            Value::BigFloat(number) if awk.is_set(Flag::BigNumbers) && awk.api_version() >= (3, 2) => {
+                raw = awk.big_numbers.give_float(awk, number)?;
+            }
             Value::BigInt(number) => set_double(&mut raw, number.to_f64()),
             Value::BigFloat(number) => set_double(&mut raw, number.to_f64()),
             Value::Array(_) => return Err(self.mismatch("a scalar")),
