@@ -55,13 +55,11 @@ impl<'a> Array<'a> {
     pub fn set(&self, key: impl ToValue, value: impl ToValue) -> Result<()> {
         self.check_writable()?;
         let (key, value) = (key.to_value(), value.to_value());
-        if matches!(value, Value::Array(_)) {
-            return Err(value.mismatch("a scalar"));
-        }
-        if self.subarray_cookie(&key).is_some() {
+        // An array is about to be refused as the value, so nothing is deleted for it.
+        if self.subarray_cookie(&key).is_some() && !matches!(value, Value::Array(_)) {
             self.remove(&key)?;
         }
-        let (key, value) = (key.give(self.awk)?, value.give(self.awk)?);
+        let (value, key) = (value.give(self.awk)?, key.give(self.awk)?);
         // SAFETY: the cookie is alive, and both values are ours to give.
         permitted(unsafe { call!(self.awk, api_set_array_element(self.cookie, &key, &value)) })
     }
@@ -132,6 +130,7 @@ impl<'a> Array<'a> {
         awk.read_only.set([cookie("SYMTAB"), cookie("FUNCTAB")]);
     }
 
+    #[inline]
     fn check_writable(&self) -> Result<()> {
         permitted((!self.awk.read_only.get().contains(&self.cookie)).into())
     }
@@ -154,13 +153,14 @@ impl<'a> Array<'a> {
     }
 
     fn peek(&self, key: &Value<'_>) -> Option<awk_value_t> {
-        let (key, mut value) = (key.give(self.awk).ok()?, awk_value_t::default());
+        let (key, mut value) = (key.to_value().give(self.awk).ok()?, awk_value_t::default());
         // SAFETY: the cookie is alive, and the key is ours to give.
         let found =
             unsafe { call!(self.awk, api_get_array_element(self.cookie, &key, sys::AWK_UNDEFINED, &mut value)) };
         (found != 0).then_some(value)
     }
 
+    #[inline]
     fn subarray_cookie(&self, key: &Value<'_>) -> Option<awk_array_t> {
         if self.awk.handles.is_flat(self.cookie) { None } else { cookie_of(&self.peek(key)?) }
     }
@@ -231,6 +231,7 @@ impl fmt::Debug for Array<'_> {
     }
 }
 
+#[inline]
 fn permitted(done: sys::awk_bool_t) -> Result<()> {
     if done == 0 { Err(Error::fatal("this array cannot be changed")) } else { Ok(()) }
 }
@@ -270,8 +271,13 @@ impl Handles {
     #[inline]
     pub fn forget_all(&self) {
         if self.count() > 0 {
-            self.0.borrow_mut().clear();
+            self.reset();
         }
+    }
+
+    #[cold]
+    fn reset(&self) {
+        self.0.take();
     }
 
     #[inline]
@@ -283,6 +289,7 @@ impl Handles {
         self.0.borrow().contains_key(&cookie.addr())
     }
 
+    #[inline]
     fn is_flat(&self, cookie: awk_array_t) -> bool {
         self.0.borrow().get(&cookie.addr()).is_some_and(|handle| handle.is_flat)
     }

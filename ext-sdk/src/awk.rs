@@ -27,6 +27,7 @@ pub struct Awk {
     states: RefCell<Vec<(TypeId, Box<dyn Any + Send>)>>,
     /// Messages after which the host may not return. They wait until the extension's code has.
     deferred: RefCell<VecDeque<(Severity, CString)>>,
+    has_deferred: Cell<bool>,
     /// Owns the message being delivered, so that it is freed even if the host does not return.
     in_flight: RefCell<CString>,
 }
@@ -117,6 +118,7 @@ impl Awk {
             big_numbers: Exchange::default(),
             states: RefCell::default(),
             deferred: RefCell::default(),
+            has_deferred: Cell::new(false),
             in_flight: RefCell::default(),
         }
     }
@@ -138,7 +140,7 @@ impl Awk {
 
     /// A global array, which is created if need be. It fails if the variable is a scalar.
     ///
-    /// gawk 5.1 cannot make an array of a variable that the program names without a subscript, so create
+    /// gawk 5.1 may refuse to make an array of a variable that the program has named already, so create
     /// yours while loading.
     pub fn array(&self, name: &str) -> Result<Array<'_>> {
         if let Some(array) = self.get(name) {
@@ -204,6 +206,12 @@ impl Awk {
         self.table.version()
     }
 
+    /// The interpreter's functions in the layout of API 4.1, and the id to pass them, for what this crate does
+    /// not wrap. The table's `do_flags` are not filled in: use [`Awk::is_set`].
+    pub fn raw(&self) -> (&sys::gawk_api_t, sys::awk_ext_id_t) {
+        (&self.table.entries, self.table.id)
+    }
+
     /// Prints a warning.
     pub fn warn(&self, message: impl Display) {
         let message = c_text(message);
@@ -240,11 +248,15 @@ impl Awk {
     /// Runs the extension's code for the host. A fatal error or a panic becomes `None` and waits, labelled
     /// with `who`, for [`Awk::deliver`].
     #[inline]
-    pub(crate) fn run<T>(&self, who: &str, code: impl FnOnce() -> Result<T>) -> Option<T> {
+    pub(crate) fn run<T>(&self, who: &dyn Display, code: impl FnOnce() -> Result<T>) -> Option<T> {
         let result = panic::catch_unwind(AssertUnwindSafe(code));
+        let value = match result {
+            Ok(Ok(value)) => Some(value),
+            Ok(Err(error)) => self.defer_fatal(who, error),
+            Err(payload) => self.defer_fatal(who, Error::from_panic(payload)),
+        };
         self.handles.forget_all();
-        let result = result.unwrap_or_else(|payload| Err(Error::from_panic(&*payload)));
-        result.map_err(|error| self.defer(Severity::Fatal, error.context(who))).ok()
+        value
     }
 
     /// Hands deferred messages to the host.
@@ -253,8 +265,15 @@ impl Awk {
     /// This may never return, so no frame between here and the host may hold a value that needs dropping.
     #[inline]
     pub(crate) unsafe fn deliver(&self) {
-        while !self.deferred.borrow().is_empty() {
-            let (severity, text) = self.next_message();
+        if self.has_deferred.get() {
+            // SAFETY: the caller's promise.
+            unsafe { self.deliver_all() }
+        }
+    }
+
+    #[cold]
+    unsafe fn deliver_all(&self) {
+        while let Some((severity, text)) = self.next_message() {
             // SAFETY: the format takes one C string, which `in_flight` owns.
             unsafe {
                 match severity {
@@ -265,17 +284,25 @@ impl Awk {
         }
     }
 
-    #[cold]
-    fn next_message(&self) -> (Severity, *const std::ffi::c_char) {
-        let (severity, text) = self.deferred.borrow_mut().pop_front().expect("a message is waiting");
+    fn next_message(&self) -> Option<(Severity, *const std::ffi::c_char)> {
+        let next = self.deferred.borrow_mut().pop_front();
+        self.has_deferred.set(next.is_some());
+        let (severity, text) = next?;
         self.in_flight.replace(text);
-        (severity, self.in_flight.borrow().as_ptr())
+        Some((severity, self.in_flight.borrow().as_ptr()))
+    }
+
+    #[cold]
+    fn defer_fatal<T>(&self, who: &dyn Display, error: Error) -> Option<T> {
+        self.defer(Severity::Fatal, error.context(who));
+        None
     }
 
     #[cold]
     fn defer(&self, severity: Severity, message: impl Display) {
         let message = c_text(message);
         self.deferred.borrow_mut().push_back((severity, message));
+        self.has_deferred.set(true);
     }
 
     /// Asks the host for a variable or an element, and copies it, since later calls may change it.

@@ -56,6 +56,13 @@ pub trait FromValue<'a>: Sized {
 
     /// Converts the value, or says why it will not do.
     fn from_value(value: Value<'a>) -> Result<Self>;
+
+    /// A shortcut for the commonest case. `None` leaves the number to `from_value`.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn from_double(_number: f64) -> Option<Self> {
+        None
+    }
 }
 
 /// A type that can be a result, a subscript, or the value of a variable or an element.
@@ -97,9 +104,13 @@ impl FromValue<'_> for bool {
 impl FromValue<'_> for f64 {
     const WANTED: Wanted = Wanted::Number;
 
-    #[inline(always)]
     fn from_value(value: Value<'_>) -> Result<Self> {
         value.as_f64().ok_or_else(|| value.mismatch("a number"))
+    }
+
+    #[inline(always)]
+    fn from_double(number: f64) -> Option<Self> {
+        Some(number)
     }
 }
 
@@ -170,16 +181,16 @@ macro_rules! integers {
         impl FromValue<'_> for $type {
             const WANTED: Wanted = Wanted::Number;
 
-            #[inline(always)]
             fn from_value(value: Value<'_>) -> Result<Self> {
                 let number = value.as_f64().ok_or_else(|| value.mismatch("a number"))?;
-                let whole = if number.abs() < EXACT_INTEGER_LIMIT as f64 {
-                    Some(i128::from(number as i64))
-                } else {
-                    BigInt::from_value(value).ok().and_then(|whole| whole.to_i128())
-                };
-                let fitted = whole.and_then(|whole| whole.try_into().ok());
+                let exact = || BigInt::from_value(value).ok()?.to_i128()?.try_into().ok();
+                let fitted = Self::from_double(number).or_else(exact);
                 fitted.ok_or_else(|| out_of_range(number, <$type>::MIN as i128, <$type>::MAX as i128))
+            }
+
+            #[inline(always)]
+            fn from_double(number: f64) -> Option<Self> {
+                if number.abs() < EXACT_INTEGER_LIMIT as f64 { (number as i64).try_into().ok() } else { None }
             }
         }
 

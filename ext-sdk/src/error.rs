@@ -56,7 +56,7 @@ impl Error {
     }
 
     #[cold]
-    pub(crate) fn from_panic(payload: &(dyn Any + Send)) -> Error {
+    pub(crate) fn from_panic(payload: Box<dyn Any + Send>) -> Error {
         let text = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
         Error::fatal(format_args!("panicked: {}", text.unwrap_or("no message")))
     }

@@ -167,7 +167,7 @@ impl Load {
     /// [`Awk::run`], except that an error that is not fatal comes back.
     #[inline]
     pub fn recover<T>(&self, code: impl FnOnce() -> Result<T>) -> Option<Result<T>> {
-        self.awk.run(self.name, || match code() {
+        self.awk.run(&self.name, || match code() {
             Err(error) if error.is_fatal() => Err(error),
             other => Ok(other),
         })
@@ -202,7 +202,7 @@ unsafe extern "C" fn unload(data: *mut c_void, exit_status: c_int) {
     for handler in load.exit_handlers.take().into_iter().rev() {
         // Awk is exiting already, so a panic is only reported.
         if let Err(payload) = panic::catch_unwind(AssertUnwindSafe(|| handler(&load.awk, exit_status))) {
-            load.awk.warn(Error::from_panic(&*payload).context(load.name));
+            load.awk.warn(Error::from_panic(payload).context(load.name));
         }
     }
     load.registration.withdraw();

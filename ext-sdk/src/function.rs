@@ -10,7 +10,7 @@ use crate::convert::{FromValue, ToValue, Wanted, contains_nul, not_utf8};
 use crate::error::{Error, Result};
 use crate::sys::{self, awk_value_t};
 use crate::table::call;
-use crate::value::{Value, lent_text};
+use crate::value::{Value, double_of, lent_text};
 
 /// A last parameter that takes all remaining arguments.
 #[derive(Clone, Debug)]
@@ -126,8 +126,11 @@ impl<'a, T: FromValue<'a>> Argument<'a> for T {
     #[inline(always)]
     fn fetch(awk: &'a Awk, index: usize) -> Result<T> {
         let raw = raw_argument(awk, index, T::WANTED)?;
-        // SAFETY: the host holds each argument's value until the call ends.
-        T::from_value(unsafe { Value::borrow(awk, &raw) })
+        match double_of(&raw).and_then(T::from_double) {
+            Some(number) => Ok(number),
+            // SAFETY: the host holds each argument's value until the call ends.
+            None => T::from_value(unsafe { Value::borrow(awk, &raw) }),
+        }
     }
 }
 
@@ -245,8 +248,7 @@ pub trait Return {
 impl<T: ToValue> Return for T {
     #[inline(always)]
     fn finish(self, call: Call<'_>) -> Result<()> {
-        *call.result = self.to_value().give(call.awk)?;
-        Ok(())
+        self.to_value().give_into(call.awk, call.result)
     }
 }
 

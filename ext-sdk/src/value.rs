@@ -1,6 +1,7 @@
 //! An awk value of any type, and its passage to and from C.
 
 use std::borrow::Cow;
+use std::mem::ManuallyDrop;
 
 use crate::array::Array;
 use crate::awk::{Awk, Flag};
@@ -93,7 +94,7 @@ impl<'a> Value<'a> {
 
     /// # Safety
     /// The host filled in `raw`, and its text stays unchanged for as long as the result borrows it.
-    #[inline(always)]
+    #[inline]
     pub(crate) unsafe fn borrow(awk: &'a Awk, raw: &awk_value_t) -> Value<'a> {
         // SAFETY: the tag says which member of the union is in use.
         unsafe {
@@ -115,9 +116,26 @@ impl<'a> Value<'a> {
 
     /// The C form, whose memory the host must be given exactly once.
     #[inline(always)]
-    pub(crate) fn give(&self, awk: &Awk) -> Result<awk_value_t> {
+    pub(crate) fn give(self, awk: &Awk) -> Result<awk_value_t> {
         let mut raw = awk_value_t::default();
-        match self {
+        self.give_into(awk, &mut raw).map(|()| raw)
+    }
+
+    /// [`Value::give`] in place. Once it is inlined, a number or a borrowed string never exists as a `Value`.
+    #[inline(always)]
+    pub(crate) fn give_into(self, awk: &Awk, raw: &mut awk_value_t) -> Result<()> {
+        let value = ManuallyDrop::new(self);
+        match *value {
+            Value::Number(number) => set_double(raw, number),
+            Value::String(Cow::Borrowed(text)) => set_text(raw, awk, sys::AWK_STRING, text)?,
+            _ => *raw = ManuallyDrop::into_inner(value).give_any(awk)?,
+        }
+        Ok(())
+    }
+
+    fn give_any(self, awk: &Awk) -> Result<awk_value_t> {
+        let mut raw = awk_value_t::default();
+        match &self {
             Value::Undefined => {}
             Value::Number(number) => set_double(&mut raw, *number),
             Value::Bool(truth) if awk.api_version() >= (3, 2) => {
@@ -147,6 +165,13 @@ impl<'a> Value<'a> {
 pub(crate) unsafe fn lent_text<'a>(raw: &awk_value_t) -> &'a [u8] {
     // SAFETY: the caller's promise.
     unsafe { if raw.u.s.len == 0 { &[] } else { std::slice::from_raw_parts(raw.u.s.str_.cast(), raw.u.s.len) } }
+}
+
+#[inline(always)]
+pub(crate) fn double_of(raw: &awk_value_t) -> Option<f64> {
+    // SAFETY: the tag says which member of the union is in use.
+    let number = if raw.val_type == sys::AWK_NUMBER { unsafe { raw.u.n } } else { return None };
+    (number.type_ == sys::AWK_NUMBER_TYPE_DOUBLE).then_some(number.d)
 }
 
 #[inline(always)]
