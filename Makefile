@@ -1,11 +1,12 @@
-# make             the command and the libraries, in target/release
-# make demo        build and load a C extension
-# make test        install what the tests need, and run them
-# make lint        check the format and the lints of all Rust and Python
-# make bench       compare with gawk and mawk
-# make install     into PREFIX, below DESTDIR
+# make               the command and the libraries, in target/release
+# make demo          build and load a C extension
+# make test          install what the tests need, and run them
+# make lint          check the format and the lints of all Rust and Python
+# make bench         compare with gawk and mawk
+# make install       into PREFIX, below DESTDIR
 # make uninstall
-# make dist        an archive of what `make install` installs, in target/dist
+# make installcheck  try every way of installing
+# make dist          an archive of what `make install` installs, in target/dist
 #
 # PROFILE=dev builds without optimization.
 
@@ -23,7 +24,7 @@ PYTHON_TOOLS := target/python-tools/bin
 DIST := oxawk-$(VERSION)-$(shell uname -m)-linux
 PC_PREFIX = $(PREFIX)
 
-.PHONY: all command demo test lint bench install uninstall dist
+.PHONY: all command demo test lint bench install uninstall installcheck dist
 .NOTPARALLEL:
 
 all: $(OUT)/built
@@ -78,6 +79,10 @@ install: all
 uninstall:
 	cd "$(DESTDIR)$(PREFIX)" && rm -f bin/oxawk include/oxawk/awk.h include/oxawk/gawkapi.h share/man/man1/oxawk.1
 	cd "$(DESTDIR)$(LIBDIR)" && rm -f libawk.a libawk.so $(SONAME) libawk.so.$(VERSION) pkgconfig/libawk.pc
+
+installcheck:
+	.ci/setup test
+	.ci/installation
 
 # The archive works wherever it is unpacked: its libawk.pc finds the prefix from its own place.
 dist: all
