@@ -51,7 +51,8 @@ pub(super) fn write_unsigned(number: u64, out: &mut Vec<u8>) {
 
 #[inline(always)]
 fn digit_count(number: u64) -> usize {
-    let estimate = ((u64::BITS - (number | 1).leading_zeros()) * 1233 >> 12) as usize;
+    // 1233 / 2^12 is log10(2).
+    let estimate = (((u64::BITS - (number | 1).leading_zeros()) * 1233) >> 12) as usize;
     estimate + usize::from(number | 1 >= POWERS_OF_TEN[estimate])
 }
 
@@ -143,7 +144,7 @@ fn significant_digits(magnitude: f64, count: usize) -> Option<(u64, i32)> {
         return Some((0, 0));
     }
     // 78913 / 2^18 is log10(2). The estimate is right or one too small.
-    let estimate = (decompose(magnitude).1 + 52) * 78913 >> 18;
+    let estimate = ((decompose(magnitude).1 + 52) * 78913) >> 18;
     let digits = scale(magnitude, count as i32 - 1 - estimate)?;
     if digits < POWERS_OF_TEN[count] {
         return Some((digits, estimate));

@@ -14,7 +14,11 @@ use crate::value::number::{NumberSyntax, parse_prefix, parse_whole};
 fn check<S: Strategy>(cases: u32, strategy: S, test: impl Fn(S::Value)) {
     let config = Config { cases, failure_persistence: None, ..Config::default() };
     let mut runner = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
-    runner.run(&strategy, |case| Ok(test(case))).unwrap();
+    let outcome = runner.run(&strategy, |case| {
+        test(case);
+        Ok(())
+    });
+    outcome.unwrap();
 }
 
 fn ours(format: &str, number: f64) -> String {

@@ -11,7 +11,7 @@ const TWO_TO_63: f64 = (1u64 << 63) as f64;
 
 /// The whole part of an operand. What does not fit becomes what it does in gawk on x86-64.
 #[inline]
-fn to_bits(number: f64) -> u64 {
+pub(super) fn to_bits(number: f64) -> u64 {
     match number {
         ..TWO_TO_63 => truncate(number) as u64,
         _ if number.is_nan() => 1 << 63,
@@ -22,13 +22,12 @@ fn to_bits(number: f64) -> u64 {
 
 /// A double holds 53 bits, counted from the lowest that is set. Those above them are dropped.
 #[inline]
-fn from_bits(bits: u64) -> Value {
+pub(super) fn from_bits(bits: u64) -> f64 {
     const KEPT: u64 = (1 << f64::MANTISSA_DIGITS) - 1;
-    Value::number(if bits <= KEPT { bits as i64 as f64 } else { (bits & KEPT << bits.trailing_zeros()) as f64 })
+    if bits <= KEPT { bits as i64 as f64 } else { (bits & KEPT << bits.trailing_zeros()) as f64 }
 }
 
 impl Vm {
-    #[inline(always)]
     fn bit_operand(&mut self, function: Builtin, argument: Reg) -> Result<f64> {
         let number = self.number(argument)?;
         if number < 0.0 || self.warnings.lint.is_on() {
@@ -82,13 +81,13 @@ impl Vm {
                 _ => result ^= bits,
             }
         }
-        Ok(from_bits(result))
+        Ok(from_bits(result).into())
     }
 
     pub(super) fn complement(&mut self, argument: Reg) -> Result<Value> {
         let number = self.bit_operand(Builtin::Compl, argument)?;
         if self.conversion.format.big.is_none() {
-            return Ok(from_bits(!to_bits(number)));
+            return Ok(from_bits(!to_bits(number)).into());
         }
         let big = self.big(argument)?;
         Ok(if big.is_finite() { Big::Integer(big.to_integer().complement()).into_value() } else { Value::big(big) })
@@ -108,7 +107,7 @@ impl Vm {
         if shifted.is_none() {
             self.warnings.lint(|| format!("{}: a shift by 64 or more gives zero", function.name()));
         }
-        Ok(from_bits(shifted.unwrap_or(0)))
+        Ok(from_bits(shifted.unwrap_or(0)).into())
     }
 }
 

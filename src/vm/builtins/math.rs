@@ -12,7 +12,6 @@ use crate::vm::arithmetic::whole_part;
 
 impl Vm {
     /// `sqrt`, `exp`, `log`, `sin` or `cos`.
-    #[inline]
     pub(super) fn math(&mut self, builtin: Builtin, function: FloatFunction, argument: Reg) -> Result<Value> {
         let operand = self.number_argument(builtin.name(), argument)?;
         let needs_positive = matches!(function, FloatFunction::Sqrt | FloatFunction::Log);

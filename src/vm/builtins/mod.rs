@@ -5,6 +5,7 @@ mod bits;
 mod gettext;
 mod matching;
 mod math;
+mod plain;
 mod random;
 mod sort;
 mod splitting;
@@ -28,6 +29,14 @@ impl Vm {
     /// The number of arguments is within `Builtin::argument_range`.
     #[inline(never)]
     pub(super) fn call_builtin(&mut self, function: Builtin, dst: Reg, arguments: &[Reg]) -> Result<()> {
+        match self.calculate_plainly(function, arguments) {
+            Some(result) => self.target(dst).map(|target| target.set_number(result)),
+            None => self.call_any_builtin(function, dst, arguments),
+        }
+    }
+
+    #[inline(never)]
+    fn call_any_builtin(&mut self, function: Builtin, dst: Reg, arguments: &[Reg]) -> Result<()> {
         use Builtin::*;
         let count = |count: usize| Value::number(count as i64 as f64);
         let result = match function {

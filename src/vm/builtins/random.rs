@@ -33,6 +33,11 @@ impl Random {
     fn new(seed: Value) -> Random {
         Random { seed, generator: None, twister: None }
     }
+
+    /// The next number, when not under `-M`.
+    pub(super) fn fraction(&mut self) -> f64 {
+        self.generator.get_or_insert_with(|| Generator::new(self.seed.number_bits() as i64 as i32)).fraction()
+    }
 }
 
 struct Generator {
@@ -93,13 +98,12 @@ impl Generator {
 
 impl Vm {
     pub(super) fn rand(&mut self) -> Value {
-        let Random { seed, generator, twister } = &mut self.random;
+        let Random { seed, twister, .. } = &mut self.random;
         if let Some(context) = self.conversion.format.big {
             let twister = twister.get_or_insert_with(|| Twister::new(&self.conversion.big(seed).to_integer()));
             return Value::big(Big::Float(twister.next(context.precision())));
         }
-        let start = || Generator::new(self.conversion.number(seed) as i64 as i32);
-        Value::number(generator.get_or_insert_with(start).fraction())
+        Value::number(self.random.fraction())
     }
 
     /// Returns the previous seed.
