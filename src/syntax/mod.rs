@@ -10,6 +10,8 @@ mod parser;
 mod printer;
 mod source;
 mod template;
+#[cfg(test)]
+mod tests;
 mod token;
 mod walk;
 

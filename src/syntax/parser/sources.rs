@@ -17,13 +17,20 @@ const MAX_INCLUDE_DEPTH: usize = 1000;
 
 const DIRECTIVES: [&str; 4] = ["include", "load", "namespace", "nsinclude"];
 
+/// How a file is included.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Inclusion {
+    /// `@include`: in the `awk` namespace, unless it has been read already.
+    Once,
+    /// `@nsinclude`: every time, in the current namespace.
+    InPlace,
+}
+
 /// The identities of the files read so far.
 #[derive(Default)]
 pub struct FilesRead {
     programs: Set<Vec<u8>>,
     includes: Set<Vec<u8>>,
-    /// A file is included at most once in each namespace.
-    includes_by_namespace: Set<(Vec<u8>, Option<Arc<str>>)>,
     depth: usize,
 }
 
@@ -39,7 +46,7 @@ impl Parser<'_> {
                 self.files.programs.insert(file.identity.clone());
                 self.file(file, None)
             }
-            Input::Include(name) => self.include(name.clone(), None, None),
+            Input::Include(name) => self.include(name.clone(), None, Inclusion::Once),
             Input::Load(name) => {
                 self.ast.loads.push(self.record(name.clone(), None));
                 Ok(())
@@ -74,7 +81,7 @@ impl Parser<'_> {
         self.source(file.name, file.text, namespace)
     }
 
-    fn include(&mut self, name: Vec<u8>, pos: Option<Pos>, namespace: Option<Arc<str>>) -> Result<()> {
+    fn include(&mut self, name: Vec<u8>, pos: Option<Pos>, inclusion: Inclusion) -> Result<()> {
         let location = pos.map(|pos| self.lexer.sources.location(pos));
         let placed = |error: Error| location.iter().cloned().fold(error, Error::at);
         if self.files.depth == MAX_INCLUDE_DEPTH {
@@ -82,14 +89,14 @@ impl Parser<'_> {
             return Err(placed(Error::new(ErrorKind::Limit, message)));
         }
         let file = self.resolver.read(&name, pos.is_some()).map_err(placed)?;
-        if self.files.programs.contains(&file.identity) {
+        if inclusion == Inclusion::Once && self.files.programs.contains(&file.identity) {
             return Err(placed(both_included_and_program(&name)));
         }
-        if !self.files.includes_by_namespace.insert((file.identity.clone(), namespace.clone())) {
+        if !self.files.includes.insert(file.identity.clone()) && inclusion == Inclusion::Once {
             self.lexer.warnings.add(Severity::Lint, location, || format!("`{}' is already included", shown(&name)));
             return Ok(());
         }
-        self.files.includes.insert(file.identity.clone());
+        let namespace = self.namespace.clone().filter(|_| inclusion == Inclusion::InPlace);
         self.ast.includes.push(self.record(name, pos));
         self.files.depth += 1;
         guard::with_stack(|| self.file(file, namespace))?;
@@ -126,8 +133,8 @@ impl Parser<'_> {
             "namespace" => self.enter_namespace(name, pos)?,
             _ if name.is_empty() => self.lexer.warn(Severity::Lint, pos, || format!("empty name after `@{word}'")),
             "load" => self.ast.loads.push(self.record(name, Some(pos))),
-            "include" => self.include(name, Some(pos), None)?,
-            _ => self.include(name, Some(pos), self.namespace.clone())?,
+            "include" => self.include(name, Some(pos), Inclusion::Once)?,
+            _ => self.include(name, Some(pos), Inclusion::InPlace)?,
         }
         Ok(true)
     }
