@@ -47,6 +47,10 @@ impl<'a> Linter<'a> {
         self.ast.sources.warn(self.warnings, Severity::Lint, pos, || message.into());
     }
 
+    fn invalid(&mut self, pos: Pos, message: impl Into<String>) {
+        self.ast.sources.warn(self.warnings, Severity::LintInvalid, pos, || message.into());
+    }
+
     fn once(&mut self, severity: Severity, pos: Pos, message: String) {
         if self.said.insert(message.clone()) {
             self.ast.sources.warn(self.warnings, severity, pos, || message);
@@ -208,7 +212,7 @@ impl<'a> Linter<'a> {
         match (operator, &right.kind) {
             (Arithmetic::Power, _) => self.not_in_old_awk(right.pos, "exponentiation operator"),
             (Arithmetic::Divide | Arithmetic::Modulo, ExprKind::Number { value: 0.0, .. }) => {
-                self.dubious(right.pos, "this divides by zero if it runs");
+                self.invalid(right.pos, "this divides by zero if it runs");
             }
             _ => {}
         }
@@ -240,7 +244,7 @@ impl<'a> Linter<'a> {
         let mut undefined: Vec<_> = calls.map(|(&name, &pos)| (pos, name)).collect();
         undefined.sort();
         for (pos, name) in undefined {
-            self.dubious(pos, format!("function `{name}' is called but never defined"));
+            self.invalid(pos, format!("function `{name}' is called but never defined"));
         }
         for function in functions {
             let owner = &function.name;
