@@ -15,8 +15,23 @@ const END: char = '§';
 /// An expression without any parentheses but its own, so that precedence is left to the parser.
 fn expression() -> impl Strategy<Value = String> + Clone {
     let leaves = [
-        "x", "y", "n::z", "2", "3.5", "010", "\"7\"", "\"a\\tb\"", "$1", "$NF", "NR", "t[1]", "length", "(/a/)", "x++",
-        "--y", "(getline w < \"/dev/null\")",
+        "x",
+        "y",
+        "n::z",
+        "2",
+        "3.5",
+        "010",
+        "\"7\"",
+        "\"a\\tb\"",
+        "$1",
+        "$NF",
+        "NR",
+        "t[1]",
+        "length",
+        "(/a/)",
+        "x++",
+        "--y",
+        "(getline w < \"/dev/null\")",
     ];
     select(leaves.to_vec()).prop_map(String::from).prop_recursive(4, 16, 3, |inner| {
         let infix = select(vec![" + ", " - ", " * ", " ^ ", " ", " &&¶", " ||¶"]);

@@ -365,11 +365,11 @@ impl Expr {
         self.parentheses == 0 && matches!(self.kind, ExprKind::Regex(_))
     }
 
-    /// Whether it is made of numbers, strings, arithmetic and concatenation alone, without parentheses.
+    /// Whether it is made of numbers, strings, arithmetic and concatenation alone.
     pub(super) fn is_constant(&self) -> bool {
         use ExprKind::{Arithmetic, Concat, Number, Str, Translated, Unary};
-        let mut constant = self.parentheses == 0
-            && matches!(self.kind, Number { .. } | Str(_) | Translated(_) | Unary(..) | Arithmetic { .. } | Concat(_));
+        let mut constant =
+            matches!(self.kind, Number { .. } | Str(_) | Translated(_) | Unary(..) | Arithmetic { .. } | Concat(_));
         self.for_each_operand(|operand| constant = constant && guard::with_stack(|| operand.is_constant()));
         constant
     }

@@ -16,6 +16,9 @@ pub fn check(ast: &Ast, dialect: Dialect, warnings: &mut Warnings) {
     if warnings.lint == Lint::default() {
         return;
     }
+    if ast.rules.is_empty() && ast.functions.is_empty() {
+        warnings.lint(|| "the program is empty".into());
+    }
     let (said, globals, calls) = Default::default();
     let mut linter = Linter { ast, dialect, warnings, said, rule: None, parameters: HashSet::new(), globals, calls };
     for item in walk::items(ast) {

@@ -64,7 +64,9 @@ impl Parser<'_> {
             self.warn(Severity::Warning, pos, "match: the first argument is a regexp constant; the regexp goes second");
         }
         match (function, arguments.as_slice()) {
-            (Builtin::Sub | Builtin::Gsub, [_, _, target]) if !target.is_assignable() && !target.is_constant() => {
+            (Builtin::Sub | Builtin::Gsub, [_, _, target])
+                if !target.is_assignable() && (target.parentheses > 0 || !target.is_constant()) =>
+            {
                 Err(self.error(target.pos, format!("{}: the third argument cannot be assigned to", function.name())))
             }
             (Builtin::Index, [_, sought]) if sought.is_regex() || matches!(sought.kind, ExprKind::TypedRegex(_)) => {

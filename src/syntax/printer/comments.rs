@@ -11,7 +11,8 @@ impl<'a> Printer<'a> {
 
     fn text(&self, comment: &Comment) -> &'a [u8] {
         let rest = self.ast.sources.text_from(comment.pos);
-        &rest[..memchr::memchr(b'\n', rest).unwrap_or(rest.len())]
+        let line = &rest[..memchr::memchr(b'\n', rest).unwrap_or(rest.len())];
+        &line[..line.iter().rposition(|&byte| byte != b'\r').map_or(0, |last| last + 1)]
     }
 
     /// Whether a comment follows an opening brace or a label's colon.
@@ -79,28 +80,29 @@ impl<'a> Printer<'a> {
     /// one and it followed code.
     pub(super) fn paragraph(&mut self, above: &[Comment], in_heading: &[Comment]) {
         let Some(first) = above.first().or(in_heading.first()) else { return };
-        self.loose_spacing.push(self.out.len());
+        self.loosen_spacing();
         if !first.trailing || above.len() + in_heading.len() > 1 {
             self.separate();
         }
         self.comment_lines(above, true);
         self.comment_lines(in_heading, false);
-        self.loose_spacing.push(self.out.len());
     }
 
-    /// The printed program, or its source if that differs only in the blank lines around paragraphs.
-    /// Those depend on where the comments once were, so otherwise formatting twice would change them.
+    /// Notes that the blank lines just printed, and those to come, depend on where a comment once was.
+    pub(super) fn loosen_spacing(&mut self) {
+        let last_text = self.out.iter().rposition(|&byte| byte != b'\n');
+        self.loose_spacing.extend(last_text.map(|last| last + 2));
+    }
+
+    /// The printed program, or its source if that differs only in loose spacing, which formatting a
+    /// second time would otherwise change.
     pub(super) fn settled(self) -> Vec<u8> {
-        let skip_blank_lines = |text: &[u8]| text.iter().take_while(|&&byte| byte == b'\n').count();
         let Some(source) = self.ast.sources.only_text() else { return self.out };
         let (mut rest, mut start) = (source, 0);
         for &end in self.loose_spacing.iter().chain(&[self.out.len()]) {
-            let mut piece = &self.out[start..end];
-            if start > 0 {
-                (piece, rest) = (&piece[skip_blank_lines(piece)..], &rest[skip_blank_lines(rest)..]);
-            }
+            let piece = if start > 0 { after_blank_lines(&self.out[start..end]) } else { &self.out[..end] };
             let Some(after) = rest.strip_prefix(piece) else { return self.out };
-            (rest, start) = (after, end);
+            (rest, start) = (if end < self.out.len() { after_blank_lines(after) } else { after }, end);
         }
         if rest.is_empty() { source.to_vec() } else { self.out }
     }
@@ -119,4 +121,8 @@ impl<'a> Printer<'a> {
             self.write(padding);
         }
     }
+}
+
+fn after_blank_lines(text: &[u8]) -> &[u8] {
+    &text[text.iter().take_while(|&&byte| byte == b'\n').count()..]
 }

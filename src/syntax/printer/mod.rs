@@ -60,7 +60,7 @@ struct Printer<'a> {
     namespace: Option<&'a str>,
     parameters: &'a [Parameter],
     items_printed: usize,
-    /// Where in `out` the paragraphs of comment start and end.
+    /// Places in `out`, at the starts of lines, where the source may have other blank lines.
     loose_spacing: Vec<usize>,
 }
 
@@ -259,8 +259,9 @@ impl<'a> Printer<'a> {
             self.closing_comments();
         }
         self.write("\n");
-        if self.items_printed > 0 {
+        if self.items_printed > 0 && !(above.is_empty() && in_heading.is_empty()) {
             self.paragraph(above, in_heading);
+            self.loosen_spacing();
         }
         self.items_printed += 1;
         self.start_line(*counter);
