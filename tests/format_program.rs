@@ -77,7 +77,7 @@ fn statement() -> impl Strategy<Value = String> {
 fn program() -> impl Strategy<Value = String> {
     let item = (0..8, expression(), statement());
     let items = prop::collection::vec(item, 1..5).prop_map(|items| {
-        let text = |(index, (form, test, body))| match form {
+        let text = |(index, (form, test, body)): (usize, _)| match form {
             0 => format!("BEGIN {{¶{body}}}¶"),
             1 => format!("END {{¶{body}}}¶"),
             2 => format!("{{¶{body}}}¶"),
@@ -96,7 +96,7 @@ fn program() -> impl Strategy<Value = String> {
 /// Puts nothing, newlines or numbered comments in each gap.
 fn fill_gaps(text: &str, choices: &[u8]) -> String {
     let mut choices = choices.iter().cycle().enumerate();
-    let fill = |character| {
+    let fill = |character: char| {
         if character != GAP && character != END {
             return character.to_string();
         }

@@ -68,7 +68,7 @@ pub struct Directive {
 #[derive(Debug)]
 pub struct Rule {
     pub pattern: Pattern,
-    /// `None` prints the record.
+    /// Always present: a pattern without an action gets `{ print }`.
     pub action: Option<Block>,
     /// Bumped each time the rule is reached, before its pattern is tested.
     pub counter: CounterId,

@@ -4,7 +4,7 @@ use super::{Context, Parser};
 use crate::error::{Result, Severity};
 use crate::guard;
 use crate::regex::Dialect;
-use crate::syntax::ast::{Block, CounterId, Function, Parameter, Pattern, Rule};
+use crate::syntax::ast::{Block, CounterId, Function, Parameter, Pattern, Print, Rule, Stmt, StmtKind};
 use crate::syntax::comments::Gap;
 use crate::syntax::token::{Keyword, Kind, is_special_variable};
 
@@ -40,7 +40,9 @@ impl Parser<'_> {
             _ if self.context != Context::Main => return Err(self.unexpected("`{' on the same line")),
             Kind::Newline | Kind::Semicolon => {
                 self.keep_comments(Gap::InHeading(counter));
-                None
+                let kind = StmtKind::Print(Print { arguments: Vec::new(), redirection: None });
+                let print = Stmt { kind, counter: self.new_counter(), pos };
+                Some(Block { statements: vec![print], counter: self.new_counter() })
             }
             _ => return Err(self.unexpected("`{' or the end of the rule")),
         };
