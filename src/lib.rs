@@ -29,6 +29,9 @@ mod embed;
 
 mod capi;
 
+#[cfg(fuzzing)]
+pub mod fuzzing;
+
 pub use embed::{
     Array, Canceller, Context, EXTENSION_API_VERSION, Finished, FromAwk, GAWK_VERSION, Input, Interpreter, Limit, Options, Output, Permissions, Program,
     Scope, Source, Type, VERSION, Value, eval, process,

@@ -1,10 +1,21 @@
 //! Checks every fast way of matching against the POSIX engine, which takes no shortcut. Tests and fuzzing share it.
 
 use super::posix::{Goal, UNSET};
+use super::prefilter::WARM_UP_BYTES;
 use super::{Matcher, Separator, SeparatorSearch, Style, Which, substitute};
 
-/// Panics if the ways of searching `text` disagree. A stream delivers it `piece` bytes at a time.
-pub fn assert_engines_agree(matcher: &mut Matcher, text: &[u8], piece: usize) {
+/// Larger automata are only built, since the POSIX engine would take most of a fuzzer's time on them.
+const MAX_STEPS: usize = 1000;
+
+/// Panics if the ways of searching `text` disagree. A stream delivers it `piece` bytes at a time. `warm` brings the
+/// search for literals into use first.
+pub fn assert_engines_agree(matcher: &mut Matcher, text: &[u8], piece: usize, warm: bool) {
+    if matcher.state().engine.automata().forward.nfa.steps.len() > MAX_STEPS {
+        return;
+    }
+    if warm {
+        matcher.is_match(&[b'-'; WARM_UP_BYTES]);
+    }
     let locale = matcher.shared.pattern.locale.clone();
     let next = |&at: &usize| (at < text.len()).then(|| at + locale.char_width(&text[at..]));
     assert_eq!(matcher.is_match(text), matcher.find_at(text, 0).is_some());

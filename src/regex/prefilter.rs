@@ -13,7 +13,7 @@ const MAX_LITERAL_LENGTH: usize = 16;
 const MAX_PLACES: usize = 32;
 const MAX_DEPTH: usize = 8;
 /// Literals are worked out only after this much scanning, so that a regex used once stays cheap.
-const WARM_UP_BYTES: usize = 2000;
+pub const WARM_UP_BYTES: usize = 2000;
 
 /// Finds the next byte that is in a set.
 pub struct ByteFinder {

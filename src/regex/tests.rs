@@ -85,9 +85,6 @@ proptest! {
         let options = RegexOptions { ignore_case, ..RegexOptions::default() };
         let regex = Regex::new(source.as_bytes(), options, &locale, &mut Warnings::default()).unwrap();
         let (pattern, mut matcher) = (&regex.0.pattern, regex.matcher());
-        if warm {
-            matcher.is_match(&[b'-'; 2000]);
-        }
         for text in &texts {
             let next = |&at: &usize| (at < text.len()).then(|| at + locale.char_width(&text[at..]));
             let longest = |start| ends(pattern, pattern.root(), text, [start].into()).last().map(|&end| start..end);
@@ -97,7 +94,7 @@ proptest! {
             } else {
                 prop_assert_eq!(found, expected);
             }
-            assert_engines_agree(&mut matcher, text, piece);
+            assert_engines_agree(&mut matcher, text, piece, warm);
         }
     }
 }
