@@ -26,7 +26,7 @@ use crate::error::{Error, ErrorKind};
 use crate::guard;
 
 /// The longest record, in bytes. Offsets into one are 32 bits wide.
-pub const MAX_RECORD_BYTES: usize = 4_000_000_000;
+const MAX_RECORD_BYTES: usize = 4_000_000_000;
 
 /// How many readable bytes follow the text in every buffer, so that scanners load whole blocks.
 const PADDING: usize = scan::BLOCK;
@@ -38,6 +38,20 @@ pub type SharedMatcher = Rc<RefCell<crate::regex::Matcher>>;
 fn check_record_size(bytes: usize) {
     if bytes > MAX_RECORD_BYTES {
         guard::stop(Error::new(ErrorKind::Limit, format!("a record is longer than {MAX_RECORD_BYTES} bytes")));
+    }
+}
+
+/// Makes `buffer` at least this long. Its capacity doubles, so a huge record costs linear time, but only
+/// the pages in use are touched.
+#[inline]
+fn lengthen(buffer: &mut Vec<u8>, length: usize) {
+    #[cold]
+    fn grow(buffer: &mut Vec<u8>, length: usize) {
+        guard::reserve(buffer, length - buffer.len());
+        buffer.resize(length, 0);
+    }
+    if buffer.len() < length {
+        grow(buffer, length);
     }
 }
 

@@ -8,8 +8,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::scan::{Padded, Scanner};
-use super::{MAX_RECORD_BYTES, PADDING, SharedMatcher, check_record_size, csv};
-use crate::guard;
+use super::{PADDING, SharedMatcher, check_record_size, csv, lengthen};
 use crate::regex::{Separator, SeparatorSearch};
 
 /// The size of the first read. It grows each time a read fills it.
@@ -112,6 +111,11 @@ impl RecordReader {
     pub fn reset(&mut self) {
         (self.start, self.filled, self.finished, self.opening) = (0, 0, false, Opening::default());
         self.restart_search();
+    }
+
+    /// Ends the input here, and frees the buffers.
+    pub fn release(&mut self) {
+        *self = RecordReader { finished: true, ..RecordReader::new(self.separator.clone()) };
     }
 
     /// Changes the separator, from the next record on.
@@ -334,15 +338,6 @@ impl RecordReader {
 
 fn trailing_newlines(text: &[u8]) -> usize {
     text.iter().rev().take_while(|&&byte| byte == b'\n').count()
-}
-
-/// Capacity doubles, so a huge record costs linear time, but only the pages in use are touched.
-fn lengthen(buffer: &mut Vec<u8>, length: usize) {
-    if let Some(missing) = length.checked_sub(buffer.len()) {
-        debug_assert!(length <= MAX_RECORD_BYTES + PADDING);
-        guard::reserve(buffer, missing);
-        buffer.resize(length, 0);
-    }
 }
 
 #[cfg(test)]

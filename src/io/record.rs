@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use super::scan::Padded;
 use super::splitter::{Fields, UNESCAPED};
-use super::{FieldSplitter, Found, PADDING, RecordReader, Widths, check_record_size};
+use super::{FieldSplitter, Found, PADDING, RecordReader, Widths, check_record_size, lengthen};
 use crate::error::{Error, ErrorKind, Result};
 use crate::guard;
 
@@ -20,6 +20,7 @@ const ASSIGNED: u32 = UNESCAPED - 1;
 const FILLER: u32 = UNESCAPED - 2;
 /// Fields up to this long are copied with one fixed-size move.
 const SHORT_FIELD: usize = 32;
+const SHORT_SEPARATOR: usize = 8;
 
 static NOTHING: [u8; PADDING] = [0; PADDING];
 
@@ -60,7 +61,8 @@ pub struct Record<V> {
     assigned: Vec<V>,
     /// `$0` joined from its fields, and then padding.
     rebuilt: Vec<u8>,
-    /// Where the next assigned `$0` is put together, since it may be a slice of this one.
+    rebuilt_length: usize,
+    /// Where an assigned `$0` is put together, since it may be a slice of the present one.
     scratch: Vec<u8>,
 }
 
@@ -94,6 +96,7 @@ impl<V> Record<V> {
             origin: Origin::Nothing,
             assigned: Vec::new(),
             rebuilt: Vec::new(),
+            rebuilt_length: 0,
             scratch: Vec::new(),
         }
     }
@@ -106,6 +109,14 @@ impl<V> Record<V> {
             self.field_count();
         }
         self.splitter = splitter;
+    }
+
+    /// Becomes `text`, as split by `splitter`, and gives the number of fields.
+    #[inline]
+    pub fn split_text(&mut self, text: &[u8], splitter: FieldSplitter) -> usize {
+        self.splitter = splitter;
+        self.set_input(text);
+        self.field_count()
     }
 
     /// Becomes the record that `reader` has just found, without copying it.
@@ -192,7 +203,7 @@ impl<V> Record<V> {
     pub fn text(&self) -> &[u8] {
         debug_assert!(!self.is_stale());
         match self.origin {
-            Origin::Rebuilt => &self.rebuilt[..self.rebuilt.len() - PADDING],
+            Origin::Rebuilt => &self.rebuilt[..self.rebuilt_length],
             _ => self.source.padded().text(),
         }
     }
@@ -296,34 +307,41 @@ impl<V> Record<V> {
         }
     }
 
-    /// Joins the fields into `$0`. `append` writes an assigned value as a string.
+    /// Joins the fields into `$0`. `text_of` gives an assigned value as a string, and may use the buffer for it.
     #[inline]
-    pub fn rebuild(&mut self, separator: &[u8], mut append: impl FnMut(&V, &mut Vec<u8>)) {
-        let mut out = std::mem::take(&mut self.rebuilt);
-        out.clear();
-        let source = self.source.padded().bytes;
+    pub fn rebuild(&mut self, separator: &[u8], text_of: impl for<'a> Fn(&'a V, &'a mut Vec<u8>) -> &'a [u8]) {
+        let (mut out, mut scratch) = (std::mem::take(&mut self.rebuilt), std::mem::take(&mut self.scratch));
+        let short_separator = (separator.len() <= SHORT_SEPARATOR)
+            .then(|| separator.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)).to_le_bytes());
+        let (source, mut at) = (self.source.padded().bytes, 0);
         for &[start, end] in self.fields.bounds.as_chunks().0 {
             let length = end.wrapping_sub(start) as usize;
-            guard::reserve(&mut out, SHORT_FIELD + 1);
-            match source.get(start as usize..).and_then(<[u8]>::first_chunk::<SHORT_FIELD>) {
-                Some(wide) if length <= SHORT_FIELD => {
-                    out.extend_from_slice(wide);
-                    out.truncate(out.len() - SHORT_FIELD + length);
-                }
-                _ => match self.field_within([start, end]) {
-                    Field::Input(text) | Field::Text(text) => guard::append(&mut out, text),
-                    Field::Assigned(value) => append(value, &mut out),
-                    Field::Missing => {}
-                },
+            if let Some(wide) = source.get(start as usize..).and_then(<[u8]>::first_chunk::<SHORT_FIELD>)
+                && let Some(room) = out[at..].first_chunk_mut::<{ SHORT_FIELD + SHORT_SEPARATOR }>()
+                && let Some(wide_separator) = &short_separator
+                && length <= SHORT_FIELD
+            {
+                room[..SHORT_FIELD].copy_from_slice(wide);
+                room[length..length + SHORT_SEPARATOR].copy_from_slice(wide_separator);
+                at += length + separator.len();
+                continue;
             }
-            match *separator {
-                [byte] => out.push(byte),
-                _ => guard::append(&mut out, separator),
+            let text = match self.field_within([start, end]) {
+                Field::Input(text) | Field::Text(text) => text,
+                Field::Assigned(value) => text_of(value, &mut scratch),
+                Field::Missing => &[],
+            };
+            lengthen(&mut out, at + text.len() + separator.len() + PADDING);
+            out[at..at + text.len()].copy_from_slice(text);
+            at += text.len();
+            match &short_separator {
+                Some(wide_separator) => out[at..at + SHORT_SEPARATOR].copy_from_slice(wide_separator),
+                None => out[at..at + separator.len()].copy_from_slice(separator),
             }
+            at += separator.len();
         }
-        out.truncate(out.len().saturating_sub(separator.len()));
-        guard::append(&mut out, &NOTHING);
-        self.rebuilt = out;
+        lengthen(&mut out, at + PADDING);
+        (self.rebuilt, self.scratch, self.rebuilt_length) = (out, scratch, at.saturating_sub(separator.len()));
         self.origin = Origin::Rebuilt;
     }
 }
@@ -343,7 +361,7 @@ mod tests {
     }
 
     fn rebuilt(record: &mut Record<&str>) -> String {
-        record.rebuild(b"-", |value, out| out.extend_from_slice(value.as_bytes()));
+        record.rebuild(b"-", |value, _| value.as_bytes());
         String::from_utf8_lossy(record.text()).into_owned()
     }
 
@@ -353,6 +371,7 @@ mod tests {
         #[test]
         fn lazy_fields_are_those_of_split(text in text_of(b"aaaaabbbbb\xc3\xa9,,\" \t", 300)) {
             let (regex, same_regex) = (matcher(",+| "), matcher(",+| "));
+            let (set, runs) = (matcher("[ ,b]"), matcher("[ ,b]+"));
             let mut same_regex = same_regex.borrow_mut();
             for (splitter, delimiter) in [
                 (FieldSplitter::Blanks, Delimiter::Blanks),
@@ -360,6 +379,8 @@ mod tests {
                 (FieldSplitter::Characters { utf8: true }, Delimiter::Characters { utf8: true }),
                 (FieldSplitter::Regex(regex), Delimiter::Regex(&mut same_regex)),
                 (FieldSplitter::Csv, Delimiter::Csv),
+                (FieldSplitter::regex(set.clone()), Delimiter::Regex(&mut matcher("[ ,b]").borrow_mut())),
+                (FieldSplitter::regex(runs.clone()), Delimiter::Regex(&mut matcher("[ ,b]+").borrow_mut())),
             ] {
                 let (mut record, mut index) = (record(splitter, &text), 0);
                 let count = split(&text, delimiter, |piece| {

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::csv;
 use super::scan::{BLANKS, find_any, find_byte};
+use super::{FieldSplitter, csv};
 use crate::guard;
 use crate::regex::Matcher;
 use crate::text::utf8_width;
@@ -22,6 +22,20 @@ pub enum Delimiter<'a> {
     },
     Regex(&'a mut Matcher),
     Csv,
+}
+
+impl Delimiter<'_> {
+    /// The splitter that finds the same fields with vector instructions, if there is one.
+    #[inline]
+    pub fn as_vector_splitter(&mut self) -> Option<FieldSplitter> {
+        match self {
+            Delimiter::Blanks => Some(FieldSplitter::Blanks),
+            Delimiter::Byte(byte) => Some(FieldSplitter::Byte(*byte)),
+            Delimiter::Csv => Some(FieldSplitter::Csv),
+            Delimiter::Regex(regex) => FieldSplitter::equivalent_to(regex),
+            Delimiter::Characters { .. } => None,
+        }
+    }
 }
 
 /// A part of a string. A separator's index is the number of fields that came before it.

@@ -3,10 +3,11 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::scan::{Padded, Scanner, Stop};
+use super::scan::{AsciiSet, Padded, Scanner, Stop};
 use super::split::{after_character, counted, next_match};
 use super::{PADDING, SharedMatcher, Widths, csv};
 use crate::guard;
+use crate::regex::Matcher;
 
 /// How records are split.
 #[derive(Clone)]
@@ -16,6 +17,10 @@ pub enum FieldSplitter {
     Byte(u8),
     /// At a byte or a newline, as in paragraph mode.
     ByteOrNewline(u8),
+    /// At any of some bytes, as by `[,;]`.
+    Set(AsciiSet),
+    /// At runs of some bytes, as by `[ \t]+`.
+    Runs(AsciiSet),
     /// Into characters.
     Characters {
         utf8: bool,
@@ -29,6 +34,21 @@ pub enum FieldSplitter {
     },
     Widths(Rc<Widths>),
     Csv,
+}
+
+impl FieldSplitter {
+    /// The vector splitter that does the same as a regex, if there is one.
+    #[inline]
+    pub fn equivalent_to(regex: &mut Matcher) -> Option<FieldSplitter> {
+        let (members, repeated) = regex.as_ascii_set()?;
+        Some(if repeated { FieldSplitter::Runs(AsciiSet(members)) } else { FieldSplitter::Set(AsciiSet(members)) })
+    }
+
+    /// Splits at the matches of `regex`, in the fastest way.
+    pub fn regex(regex: SharedMatcher) -> FieldSplitter {
+        let equivalent = FieldSplitter::equivalent_to(&mut regex.borrow_mut());
+        equivalent.unwrap_or(FieldSplitter::Regex(regex))
+    }
 }
 
 /// The fields of one record that have been found so far.
@@ -83,6 +103,8 @@ impl Fields {
             _ if text.is_empty() => Stop::End,
             FieldSplitter::Blanks | FieldSplitter::Byte(_) => unreachable!("the caller handles these"),
             FieldSplitter::ByteOrNewline(byte) => self.scanner.paragraph_fields(padded, byte, wanted, scanned, bounds),
+            FieldSplitter::Set(ref set) => self.scanner.set_fields(padded, set, wanted, scanned, bounds),
+            FieldSplitter::Runs(ref set) => self.scanner.run_fields(padded, set, wanted, scanned, bounds),
             FieldSplitter::Csv => match self.scanner.unquoted_fields(padded, wanted, scanned, bounds) {
                 Stop::Quote => self.finish_quoted(text),
                 stop => stop,

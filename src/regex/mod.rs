@@ -142,6 +142,14 @@ impl Matcher {
         self.state().engine.find(haystack, start, true)
     }
 
+    /// If the pattern is one set of ASCII characters: its members, and whether `+` follows it. Bit `high` of
+    /// entry `low` stands for the byte with those two hexadecimal digits, which suits a vector shuffle.
+    #[inline]
+    pub fn as_ascii_set(&mut self) -> Option<([u8; 16], bool)> {
+        let shortcut::Shortcut::Set(search) = &self.state().engine.shortcut else { return None };
+        Some((search.ascii?, search.repeated))
+    }
+
     /// Like `find_at`, and sets `groups` to the whole match followed by each parenthesis.
     pub fn captures_at(&mut self, haystack: &[u8], start: usize, groups: &mut Vec<Option<Range<usize>>>) -> bool {
         groups.clear();

@@ -22,6 +22,8 @@ pub struct SetSearch {
     /// Finds the members, and every byte that needs decoding.
     finder: ByteFinder,
     pub members: [bool; 256],
+    /// The members as [`Matcher::as_ascii_set`](super::Matcher::as_ascii_set) gives them, if all are ASCII.
+    pub ascii: Option<[u8; 16]>,
     pub repeated: bool,
     pub is_wide: bool,
     /// Matches are likely to be close together.
@@ -85,7 +87,19 @@ impl SetSearch {
         let (members, is_wide) = pattern.narrow_members(atom);
         let finder = ByteFinder::new(if is_wide { members.union(ByteSet::HIGH) } else { members });
         let is_frequent = members.len() > 3 || members.iter().any(|byte| byte == b' ' || byte.is_ascii_lowercase());
-        (!members.is_empty()).then(|| SetSearch { finder, members: members.table(), repeated, is_wide, is_frequent })
+        let ascii = members.iter().try_fold([0; 16], |mut rows, byte| {
+            rows[usize::from(byte % 16)] |= 1_u8.checked_shl((byte / 16).into())?;
+            Some(rows)
+        });
+        let ascii = ascii.filter(|_| !is_wide);
+        (!members.is_empty()).then(|| SetSearch {
+            finder,
+            members: members.table(),
+            ascii,
+            repeated,
+            is_wide,
+            is_frequent,
+        })
     }
 
     #[inline]

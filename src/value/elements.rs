@@ -232,6 +232,22 @@ impl Array {
         self.dense_count += 1;
     }
 
+    /// Leaves only the elements 1 to `count`, every one of which the caller must assign. Until then they may
+    /// hold old values, so that their memory is used again.
+    #[inline]
+    pub fn refill(&mut self, count: usize) -> &mut [Value] {
+        if self.len() > self.dense_count
+            || self.dense.capacity() > KEPT_CAPACITY
+            || self.dense.iter().any(Value::is_array)
+        {
+            self.clear();
+        }
+        self.reserve_dense(count);
+        self.dense.resize_with(count, Value::default);
+        (self.base, self.dense_count) = (1, count);
+        &mut self.dense
+    }
+
     /// Deletes an element and says whether there was one.
     pub fn remove(&mut self, key: &Key) -> bool {
         let removed = if let Some(position) = self.dense_position(key) {

@@ -143,6 +143,12 @@ impl Value {
         }
     }
 
+    /// Whether this string and `other` are copies of one value. Equal strings need not be.
+    #[inline(always)]
+    pub fn is_same_string(&self, other: &Value) -> bool {
+        self.low == other.low && self.high == other.high
+    }
+
     /// Stores a copy of `source`. Borrowed text goes into this value's own block when it fits.
     #[inline]
     pub fn assign(&mut self, source: &Value) {

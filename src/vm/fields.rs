@@ -64,7 +64,13 @@ impl Vm {
 
     #[inline(never)]
     fn rebuild_record(&mut self) {
-        self.record.rebuild(self.printer.field_separator.bytes(), |value, out| self.conversion.append_text(value, out));
+        self.record.rebuild(self.printer.field_separator.bytes(), |value, buffer| {
+            value.text().unwrap_or_else(|| {
+                buffer.clear();
+                self.conversion.append_text(value, buffer);
+                buffer
+            })
+        });
     }
 
     /// The result may borrow from the record, so it must be cloned or forgotten before that changes.

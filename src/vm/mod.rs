@@ -53,6 +53,8 @@ pub struct Vm {
     control: control::Control,
     record: Record<Value>,
     long_field: fields::LongField,
+    /// Where `split` does its work.
+    split_record: Option<Box<Record<Value>>>,
     /// Whether `$0` is a number whose text a new `CONVFMT` has changed.
     reformatted_record: bool,
     streams: streams::Streams,
@@ -89,6 +91,7 @@ impl Vm {
             control: control::Control::default(),
             record: Record::new(if options.csv { FieldSplitter::Csv } else { FieldSplitter::Blanks }),
             long_field: fields::LongField::default(),
+            split_record: None,
             reformatted_record: false,
             streams: streams::Streams::new(options.csv),
             printer: print::Printer::default(),

@@ -1,6 +1,6 @@
 //! Scanning eight bytes at a time in an ordinary register.
 
-use super::{Block, Lanes};
+use super::{AsciiSet, Block, Lanes};
 
 const ONES: u64 = u64::from_ne_bytes([1; 8]);
 const LOW_BITS: u64 = ONES * 0x7f;
@@ -25,6 +25,11 @@ impl Lanes for Words {
         const GATHER: u64 = 0x0002_0408_1020_4081;
         let words = block.as_chunks().0.iter().enumerate();
         words.fold(0, |mask, (index, &word)| mask | marks(word, bytes).wrapping_mul(GATHER) >> 56 << (8 * index))
+    }
+
+    #[inline(always)]
+    fn set_mask(self, block: &Block, set: &AsciiSet) -> u64 {
+        block.iter().rev().fold(0, |mask, &byte| mask << 1 | u64::from(set.contains(byte)))
     }
 }
 

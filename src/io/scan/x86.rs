@@ -2,8 +2,11 @@
 
 use std::arch::x86_64::*;
 
-use super::{BLOCK, Block, Lanes};
+use super::{AsciiSet, BLOCK, Block, Lanes};
 use crate::guard;
+
+/// For each high digit of a byte, its bit in an [`AsciiSet`].
+const DIGIT_BITS: i64 = i64::from_le_bytes([1, 2, 4, 8, 16, 32, 64, 128]);
 
 fn has_bit_instructions() -> bool {
     is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("bmi2") && is_x86_feature_detected!("popcnt")
@@ -35,6 +38,25 @@ impl Lanes for Avx2 {
             }
         }
         mask
+    }
+
+    #[inline(always)]
+    fn set_mask(self, block: &Block, set: &AsciiSet) -> u64 {
+        let mut outside = 0;
+        for offset in [0, 32] {
+            // SAFETY: `self` proves AVX2, and the loads stay inside the block and the set.
+            unsafe {
+                let half = _mm256_loadu_si256(block[offset..].as_ptr().cast());
+                // A shuffle gives 0 for a byte that is not ASCII.
+                let rows =
+                    _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(_mm_loadu_si128(set.0.as_ptr().cast())), half);
+                let digits = _mm256_and_si256(_mm256_srli_epi16::<4>(half), _mm256_set1_epi8(7));
+                let found = _mm256_and_si256(rows, _mm256_shuffle_epi8(_mm256_set1_epi64x(DIGIT_BITS), digits));
+                outside |=
+                    u64::from(_mm256_movemask_epi8(_mm256_cmpeq_epi8(found, _mm256_setzero_si256())) as u32) << offset;
+            }
+        }
+        !outside
     }
 }
 
@@ -103,6 +125,17 @@ impl Lanes for Avx512 {
             };
         }
         mask
+    }
+
+    #[inline(always)]
+    fn set_mask(self, block: &Block, set: &AsciiSet) -> u64 {
+        // SAFETY: `self` proves the features, and the loads are of exactly the block and the set.
+        unsafe {
+            let bytes = _mm512_loadu_si512(block.as_ptr().cast());
+            let rows = _mm512_shuffle_epi8(_mm512_broadcast_i32x4(_mm_loadu_si128(set.0.as_ptr().cast())), bytes);
+            let digits = _mm512_and_si512(_mm512_srli_epi16::<4>(bytes), _mm512_set1_epi8(7));
+            _mm512_test_epi8_mask(rows, _mm512_shuffle_epi8(_mm512_set1_epi64(DIGIT_BITS), digits))
+        }
     }
 
     #[inline(always)]

@@ -3,11 +3,14 @@
 use super::matching::matcher;
 use crate::compile::{Reg, Special};
 use crate::error::{Result, Severity, fatal};
-use crate::io::{self, Delimiter, Piece};
+use crate::io::{self, Delimiter, Field, FieldSplitter, Piece, Record};
 use crate::regex::Dialect;
 use crate::syntax::Builtin;
 use crate::value::{ArrayRef, Key, Kind, Value};
 use crate::vm::Vm;
+
+/// A string up to this long is copied into a record, whose vector scanners split it about twice as fast.
+const LONGEST_COPIED: usize = 64 << 10;
 
 impl Vm {
     pub(super) fn split(&mut self, function: Builtin, arguments: &[Reg]) -> Result<usize> {
@@ -19,7 +22,7 @@ impl Vm {
         let (text, pattern) = (self.registers.get(subject).bytes(), self.registers.get(rule));
         let utf8 = self.conversion.locale().utf8;
         let is_regex = pattern.kind() == Kind::Regex;
-        let delimiter = match pattern.bytes() {
+        let mut delimiter = match pattern.bytes() {
             [] if by_pattern => return Err(fatal!("patsplit: third argument must not be empty")),
             _ if by_pattern => Delimiter::Regex(matcher!(self, rule)),
             _ if self.program.options.csv && arguments.len() == 2 => Delimiter::Csv,
@@ -35,6 +38,21 @@ impl Vm {
         };
 
         let (mut fields, mut separators) = (fields.borrow_mut(), separators.as_ref().map(|array| array.borrow_mut()));
+        if separators.is_none()
+            && !by_pattern
+            && text.len() <= LONGEST_COPIED
+            && let Some(splitter) = delimiter.as_vector_splitter()
+        {
+            let record = self.split_record.get_or_insert_with(|| Box::new(Record::new(FieldSplitter::Blanks)));
+            let elements = fields.refill(record.split_text(text, splitter));
+            for (index, element) in elements.iter_mut().enumerate() {
+                if let Field::Input(field) = record.field(index + 1) {
+                    // SAFETY: a record pads its slices, and `assign` copies borrowed text.
+                    element.assign(&unsafe { Value::field(field) });
+                }
+            }
+            return Ok(elements.len());
+        }
         fields.clear();
         separators.iter_mut().for_each(|separators| separators.clear());
         let each = |piece: Piece| match (piece, &mut separators) {

@@ -9,7 +9,7 @@ use crate::compile::{InputSource, Reg, Special};
 use crate::error::{Result, Severity, fatal, shown};
 use crate::guard;
 use crate::io::{Found, Next, RecordReader, RecordSeparator};
-use crate::sys::fd::{Descriptor, Kind, Patience};
+use crate::sys::fd::{Descriptor, Kind, Patience, describe};
 use crate::value::{self, Value};
 use crate::vm::Vm;
 
@@ -21,6 +21,8 @@ const HOOK_READ: usize = 64 << 10;
 pub(super) enum Source {
     #[default]
     Closed,
+    /// A file that was read to its end. Many programs never close those, so its descriptor has been.
+    Spent,
     Standard,
     Descriptor(Descriptor),
     /// Our end of a pseudo-terminal, where an I/O error means that the other end was closed.
@@ -63,6 +65,14 @@ impl Input {
         (self.bytes_read, self.exhausted) = (0, false);
     }
 
+    /// Frees the descriptor and the buffers of a file that has no more records.
+    fn release_file(&mut self) {
+        if matches!(&self.source, Source::Descriptor(file) if file.is_owned() && file.kind() == Kind::File) {
+            self.source = Source::Spent;
+            self.reader.release();
+        }
+    }
+
     pub fn is_open(&self) -> bool {
         !matches!(self.source, Source::Closed)
     }
@@ -79,7 +89,7 @@ impl Source {
 
     pub fn descriptor(&self, stdin: &StandardInput) -> Option<RawFd> {
         match self {
-            Source::Closed => None,
+            Source::Closed | Source::Spent => None,
             Source::Standard => stdin.descriptor(),
             Source::Descriptor(descriptor) | Source::Terminal(descriptor) => Some(descriptor.raw()),
             Source::Hook(hook) => hook.descriptor(),
@@ -89,6 +99,7 @@ impl Source {
 
 impl Vm {
     /// Reads into `$0`, or into `target`, which holds a scalar. `name` means nothing for the main input.
+    #[inline(always)]
     pub(in crate::vm) fn getline(&mut self, source: InputSource, name: Reg, target: Option<Reg>) -> Result<Read> {
         let mode = match source {
             InputSource::Main => return self.read_main(target, true),
@@ -98,17 +109,38 @@ impl Vm {
         };
         let slot = match self.find_or_open(name, mode)? {
             Ok(slot) => slot,
-            Err(error) => return Ok(self.failed_read(&error, false)),
+            Err(error) => return self.failed_open(name, mode, &error),
         };
+        let reader = &mut self.streams.table[slot].input.reader;
+        let Some(found) = reader.next_listed() else { return self.read_redirection(slot, target) };
+        match target {
+            Some(target) => self.registers.get_mut(target).set_text(reader.text(found), value::Kind::Input),
+            None => self.record.load(reader, found),
+        }
+        *self.registers.special_mut(Special::Rt) = self.streams.separators.terminator.clone();
+        Ok(Read::Done(1))
+    }
+
+    #[cold]
+    fn failed_open(&mut self, name: Reg, mode: Mode, error: &io::Error) -> Result<Read> {
+        if mode == Mode::FromCommand {
+            return Err(fatal!("cannot run `{}': {}", shown(self.string(name)?.bytes()), describe(error)));
+        }
+        Ok(self.failed_read(error, false))
+    }
+
+    #[inline(never)]
+    fn read_redirection(&mut self, slot: usize, target: Option<Reg>) -> Result<Read> {
         let id = StreamId::Redirection(slot);
-        let attempt = match self.streams.input(id).reader.next_listed() {
-            Some(found) => Attempt::Record(found),
-            None if !self.streams.input(id).is_open() => return self.read_from_closed_end(slot),
-            None => self.read_record(id, target.is_none())?,
-        };
-        Ok(match attempt {
+        if !self.streams.input(id).is_open() {
+            return self.read_from_closed_end(slot);
+        }
+        Ok(match self.read_record(id, target.is_none())? {
             Attempt::Record(found) => self.deliver(id, found, target),
-            Attempt::End => Read::Done(0),
+            Attempt::End => {
+                self.streams.input(id).release_file();
+                Read::Done(0)
+            }
             Attempt::Paused(pause) => Read::Paused(pause),
             Attempt::Failed { error, retry } => self.failed_read(&error, retry),
         })
@@ -218,7 +250,7 @@ impl Vm {
             StreamId::Redirection(slot) => &mut streams.table[slot].input,
         };
         Ok(match (source, &mut streams.stdin) {
-            (Source::Closed, _) => reader.fill(|_| Ok(0)),
+            (Source::Closed | Source::Spent, _) => reader.fill(|_| Ok(0)),
             (Source::Descriptor(descriptor), _) => reader.fill(|space| descriptor.read(space, patience)),
             (Source::Terminal(terminal), _) => reader.fill(|space| match terminal.read(space, patience) {
                 Err(error) if error.raw_os_error() == Some(libc::EIO) => Ok(0),
@@ -325,7 +357,7 @@ impl Vm {
         let input = self.streams.input(id);
         input.reader.reset();
         match std::mem::take(&mut input.source) {
-            Source::Closed | Source::Standard => Ok(Ok(())),
+            Source::Closed | Source::Spent | Source::Standard => Ok(Ok(())),
             Source::Descriptor(descriptor) | Source::Terminal(descriptor) => Ok(descriptor.close()),
             Source::Hook(hook) => hook.close(self),
         }

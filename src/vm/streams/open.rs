@@ -37,8 +37,16 @@ pub(super) use or_return;
 
 impl Vm {
     /// The slot of the redirection that `name` names.
-    #[inline]
+    #[inline(always)]
     pub(super) fn find_or_open(&mut self, name: Reg, mode: Mode) -> HookResult<usize> {
+        match self.streams.table.find_again(self.registers.get(name), mode) {
+            Some(slot) if !self.warnings.lint.is_on() => Ok(Ok(slot)),
+            _ => self.look_up_or_open(name, mode),
+        }
+    }
+
+    #[inline(never)]
+    fn look_up_or_open(&mut self, name: Reg, mode: Mode) -> HookResult<usize> {
         let text = self.as_text(name, 0)?;
         match self.streams.table.find(self.registers.get(text).bytes(), mode) {
             Some(slot) if !self.warnings.lint.is_on() => Ok(Ok(slot)),
@@ -246,10 +254,7 @@ impl Vm {
     }
 
     /// Repeats `attempt` for as long as it runs out of descriptors and an output file can give one up.
-    pub fn with_free_descriptor<T>(
-        &mut self,
-        mut attempt: impl FnMut(&mut Vm) -> io::Result<T>,
-    ) -> HookResult<T> {
+    pub fn with_free_descriptor<T>(&mut self, mut attempt: impl FnMut(&mut Vm) -> io::Result<T>) -> HookResult<T> {
         loop {
             match attempt(self) {
                 Err(error) if is_out_of_descriptors(&error) && self.give_up_descriptor()? => {}

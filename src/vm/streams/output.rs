@@ -115,7 +115,7 @@ impl Streams {
 
 impl Vm {
     /// Finds or opens an output. `None` is a failure that `NONFATAL` has made harmless.
-    #[inline]
+    #[inline(always)]
     pub(in crate::vm) fn open_output(&mut self, how: Redirect, name: Reg) -> Result<Option<OutputId>> {
         let mode = match how {
             Redirect::File => Mode::Write,
@@ -123,18 +123,22 @@ impl Vm {
             Redirect::Pipe => Mode::ToCommand,
             Redirect::Coprocess => Mode::TwoWay,
         };
-        let (error, reason) = match self.find_or_open(name, mode)? {
-            Ok(slot) if self.streams.table[slot].output.is_open() => return Ok(Some(self.streams.destination(slot))),
-            Ok(_) => (io::Error::from_raw_os_error(libc::EBADF), Some("that end of the coprocess is closed".into())),
-            Err(error) => (error, None),
-        };
+        match self.find_or_open(name, mode)? {
+            Ok(slot) if self.streams.table[slot].output.is_open() => Ok(Some(self.streams.destination(slot))),
+            failed => self.failed_redirect(name, failed.err()).map(|()| None),
+        }
+    }
+
+    /// Without an error, the output is the closed end of a coprocess.
+    #[cold]
+    fn failed_redirect(&mut self, name: Reg, error: Option<io::Error>) -> Result<()> {
         let name = self.string(name)?;
         if !self.is_nonfatal(name.bytes()) {
-            let reason = reason.unwrap_or_else(|| describe(&error));
+            let reason = error.as_ref().map_or("that end of the coprocess is closed".into(), describe);
             return Err(fatal!("cannot redirect to `{}': {reason}", shown(name.bytes())));
         }
-        self.set_errno(&error);
-        Ok(None)
+        self.set_errno(&error.unwrap_or(io::Error::from_raw_os_error(libc::EBADF)));
+        Ok(())
     }
 
     /// Ends one `print` or `printf`.

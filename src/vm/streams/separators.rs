@@ -126,13 +126,13 @@ impl Vm {
                 FieldSplitter::Characters { utf8 }
             }
             (_, []) => FieldSplitter::Widths(Rc::new(Widths::parse(b"*", false)?)),
-            _ if value.kind() == Kind::Regex => FieldSplitter::Regex(self.separator_matcher(&value)?),
             (_, b" ") => FieldSplitter::Blanks,
+            _ if value.kind() == Kind::Regex => FieldSplitter::regex(self.separator_matcher(&value)?),
             (_, &[byte]) if self.reads_paragraphs() => FieldSplitter::ByteOrNewline(byte),
             (_, &[byte]) => FieldSplitter::Byte(byte),
             _ => {
                 self.warn_once(rule, Severity::LintOld, "cannot be a regexp in old awk");
-                FieldSplitter::Regex(self.separator_matcher(&value)?)
+                FieldSplitter::regex(self.separator_matcher(&value)?)
             }
         };
         self.record.set_splitter(splitter);

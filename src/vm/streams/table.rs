@@ -85,16 +85,27 @@ pub(super) struct Table {
     /// One name may be open in several modes.
     by_name: HashTable<usize>,
     hasher: RandomState,
+    /// The slot that was last found in each mode.
+    recent: [usize; Mode::TwoWay as usize + 1],
     clock: u64,
     /// Where the search for a descriptor to give up goes on.
     hand: usize,
 }
 
 impl Table {
-    #[inline]
-    pub fn find(&self, name: &[u8], mode: Mode) -> Option<usize> {
+    pub fn find(&mut self, name: &[u8], mode: Mode) -> Option<usize> {
         let is_wanted = |&slot: &usize| self[slot].mode.matches(mode) && self[slot].name.bytes() == name;
-        self.by_name.find(self.hasher.hash_one(name), is_wanted).copied()
+        let slot = *self.by_name.find(self.hasher.hash_one(name), is_wanted)?;
+        self.recent[mode as usize] = slot;
+        Some(slot)
+    }
+
+    /// Like `find`, if the answer is the same as last time and the name is the very same value.
+    #[inline(always)]
+    pub fn find_again(&self, name: &Value, mode: Mode) -> Option<usize> {
+        let slot = self.recent[mode as usize];
+        let Slot { redirection, opened } = self.slots.get(slot)?;
+        (opened.is_some() && redirection.mode == mode && redirection.name.is_same_string(name)).then_some(slot)
     }
 
     /// Every redirection with this name, the newest first.
