@@ -5,6 +5,7 @@ mod float;
 mod integer;
 mod random;
 
+use std::cell::Cell;
 use std::ffi::{CStr, c_char, c_int, c_long, c_ulong};
 use std::sync::OnceLock;
 
@@ -138,14 +139,20 @@ fn libraries() -> &'static Libraries {
 
 /// Stops the run unless a number of this size can be worked on. GMP itself aborts when memory runs out.
 fn make_room(bits: u64) {
-    const ALWAYS_FITS: u64 = 1 << 16;
+    /// Small numbers share one look at the memory, which asks for room for many of them.
+    const BYTES_BETWEEN_LOOKS: usize = 16 << 10;
+    const HEADROOM: usize = 4 * BYTES_BETWEEN_LOOKS;
     /// Multiplication and conversion use scratch space of several times their result.
     const WORKING_FACTOR: usize = 8;
     if bits > MAX_INTEGER_BITS {
         guard::stop(Error::new(ErrorKind::Limit, format!("a big number is over the limit of {MAX_INTEGER_BITS} bits")));
     }
-    if bits > ALWAYS_FITS {
-        guard::reserve(std::hint::black_box(&mut Vec::<u8>::new()), bits as usize / 8 * WORKING_FACTOR);
+    thread_local!(static BYTES_SINCE_LOOK: Cell<usize> = const { Cell::new(0) });
+    let bytes = bits as usize / 8;
+    BYTES_SINCE_LOOK.set(BYTES_SINCE_LOOK.get() + bytes + size_of::<Float>());
+    if BYTES_SINCE_LOOK.get() > BYTES_BETWEEN_LOOKS {
+        BYTES_SINCE_LOOK.set(0);
+        guard::reserve(std::hint::black_box(&mut Vec::<u8>::new()), bytes * WORKING_FACTOR + HEADROOM);
     }
 }
 

@@ -34,8 +34,8 @@ pub(super) fn write(
 /// There is no word size to take a complement in, so negative numbers keep their sign in every base.
 pub(super) fn write_integer(spec: &Spec, number: &Big, base: u8, context: &FormatContext, out: &mut Vec<u8>) {
     let integer = number.to_integer();
-    let sign = integer.sign();
-    lay_out_integer(spec, sign.is_lt(), sign.is_eq(), &context.locale, out, |out| integer.write_magnitude(base, out));
+    let (negative, is_zero) = (integer.sign().is_lt(), number.is_zero());
+    lay_out_integer(spec, negative, is_zero, &context.locale, out, |out| integer.write_magnitude(base, out));
 }
 
 fn write_float(spec: &Spec, number: &Big, context: &FormatContext, big_context: BigContext, out: &mut Vec<u8>) {

@@ -131,7 +131,10 @@ pub(super) fn write_number(
             }
             None => {
                 warn_out_of_range(spec, warnings);
-                write_float(&Spec { conversion: b'g', ..*spec }, number, context, out);
+                // The flags keep the meaning that they had for the integer.
+                let (zero, alternate) =
+                    (spec.zero && spec.precision.is_none(), spec.alternate && spec.conversion != b'u');
+                write_float(&Spec { conversion: b'g', zero, alternate, ..*spec }, number, context, out);
             }
         },
         _ => write_float(spec, number, context, out),
