@@ -22,17 +22,16 @@ pub struct Replacement {
 impl Replacement {
     pub fn new(target: &Path, original: Metadata) -> io::Result<Replacement> {
         let target = std::path::absolute(target)?;
-        let mut options = OpenOptions::new();
-        options.write(true).mode(0o600);
-        let nameless = options.clone().custom_flags(libc::O_TMPFILE).open(target.with_file_name("."));
-        let (file, name) = match nameless {
-            Ok(file) if descriptor_path(&file).exists() => (file, None),
-            _ => {
-                let name = TemporaryName::beside(&target);
-                (options.create_new(true).open(&name.path)?, Some(name))
-            }
-        };
-        Ok(Replacement { target, original, file, name })
+        match private_file().custom_flags(libc::O_TMPFILE).open(target.with_file_name(".")) {
+            Ok(file) if descriptor_path(&file).exists() => Ok(Replacement { target, original, file, name: None }),
+            _ => Replacement::named(target, original),
+        }
+    }
+
+    fn named(target: PathBuf, original: Metadata) -> io::Result<Replacement> {
+        let name = TemporaryName::beside(&target);
+        let file = private_file().create_new(true).open(&name.path)?;
+        Ok(Replacement { target, original, file, name: Some(name) })
     }
 
     pub fn file(&self) -> &File {
@@ -72,6 +71,12 @@ impl Replacement {
     }
 }
 
+fn private_file() -> OpenOptions {
+    let mut options = OpenOptions::new();
+    options.write(true).mode(0o600);
+    options
+}
+
 fn descriptor_path(file: &File) -> PathBuf {
     format!("/proc/self/fd/{}", file.as_raw_fd()).into()
 }
@@ -96,5 +101,35 @@ impl Drop for TemporaryName {
         if self.process == std::process::id() {
             let _ = fs::remove_file(&self.path);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    /// The other tests run where files can be nameless.
+    #[test]
+    fn a_named_version_is_renamed_or_removed() {
+        let folder = tempfile::tempdir().unwrap();
+        let target = folder.path().join("file");
+        fs::write(&target, "old").unwrap();
+        fs::set_permissions(&target, fs::Permissions::from_mode(0o751)).unwrap();
+        let start = || {
+            let replacement = Replacement::named(target.clone(), fs::metadata(&target).unwrap()).unwrap();
+            replacement.file().write_all(b"new").unwrap();
+            replacement
+        };
+        let state = || (fs::read_to_string(&target).unwrap(), fs::read_dir(folder.path()).unwrap().count());
+
+        let abandoned = start();
+        assert_eq!(state(), ("old".into(), 2));
+        drop(abandoned);
+        assert_eq!(state(), ("old".into(), 1));
+        start().commit().unwrap();
+        assert_eq!(state(), ("new".into(), 1));
+        assert_eq!(fs::metadata(&target).unwrap().mode() & 0o7777, 0o751);
     }
 }

@@ -6,6 +6,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod embedded;
 
 use common::cases::Subject;
 use common::{Run, Scratch};
@@ -36,6 +37,13 @@ fn files_in_use(library_path: &std::path::Path) -> usize {
     NAMES.iter().filter(|name| maps.contains(&format!("{name}.so"))).count()
 }
 
+fn trial(name: &str, test: impl FnOnce() + Send + 'static) -> Trial {
+    Trial::test(name, || {
+        test();
+        Ok(())
+    })
+}
+
 fn main() {
     let theirs = common::gawk_extension_folder();
     let their_library = Scratch::new().gawk([r#"BEGIN { printf "%s", ENVIRON["AWKPATH"] }"#]).success();
@@ -46,10 +54,13 @@ fn main() {
     trials.extend(hosted.trials("hosted::", CASES));
     trials.extend(bundled.trials("bundled::", CASES));
     trials.retain(|trial| !trial.has_ignored_flag());
-    trials.push(Trial::test("each way runs the extensions that it names", move || {
-        assert_eq!(files_in_use(&theirs), NAMES.len());
-        assert_eq!(files_in_use(".".as_ref()), 0);
-        Ok(())
-    }));
+    trials.extend([
+        trial("each way runs the extensions that it names", move || {
+            assert_eq!(files_in_use(&theirs), NAMES.len());
+            assert_eq!(files_in_use(".".as_ref()), 0);
+        }),
+        trial("embedded::each interpreter has its own hooks", embedded::each_interpreter_has_its_own_hooks),
+        trial("embedded::sleep can be cancelled", embedded::sleep_can_be_cancelled),
+    ]);
     libtest_mimic::run(&Arguments::from_args(), trials).exit()
 }
