@@ -249,6 +249,10 @@ pub enum Instruction {
         index: Reg,
         src: Reg,
     },
+    /// Raises `NF` to include a field that may be about to change, as gawk does, and leaves `$0` alone.
+    ReachField {
+        index: Reg,
+    },
     FieldCount {
         dst: Reg,
     },

@@ -278,6 +278,16 @@ impl<V> Record<V> {
         Ok(())
     }
 
+    /// Raises `NF` to `index` if it is lower, without changing `$0`.
+    pub fn reach_field(&mut self, index: usize) -> Result<()> {
+        if index > self.field_count() {
+            let origin = self.origin;
+            self.set_field_count(index)?;
+            self.origin = origin;
+        }
+        Ok(())
+    }
+
     /// Assigns to `NF`.
     pub fn set_field_count(&mut self, count: usize) -> Result<()> {
         let present = self.field_count();

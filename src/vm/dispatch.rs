@@ -290,6 +290,7 @@ impl Vm {
                 let result = self.big_sign(negate, src)?;
                 self.store(dst, result)?
             }
+            ReachField { index } => self.field_index(index).and_then(|index| self.record.reach_field(index))?,
             Remember { dst, src } => self.remember(dst, src)?,
             SpecialChanged(special) => self.special_changed(special)?,
             InspectElement { dst, element } => self.inspect_element(dst, element)?,

@@ -176,6 +176,7 @@ impl<'a> Emitter<'a> {
         };
         let place = self.resolve(place, Effects::None);
         self.lint_read(place);
+        self.reach(place);
         let target = self.working_copy(place);
         if self.registers[target.index()].name.is_some() {
             self.code.emit(on(dst, Some(target)));

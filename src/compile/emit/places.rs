@@ -113,6 +113,13 @@ impl Emitter<'_> {
         }
     }
 
+    /// Comes before a change that may not happen.
+    pub(super) fn reach(&mut self, place: Resolved) {
+        if let Resolved::Field(index) = place {
+            self.code.emit(Instruction::ReachField { index });
+        }
+    }
+
     pub(super) fn copy(&mut self, dst: Reg, src: Reg) {
         if dst != src {
             self.code.emit(Instruction::Move { dst, src });
@@ -221,6 +228,7 @@ impl Emitter<'_> {
                 target: DISCARD,
             });
         };
+        self.reach(place);
         let (target, status, unread) = (self.working_copy(place), self.temporary(), self.code.label());
         self.emit_reentrant(Instruction::Getline { source, into_variable: true, dst: status, name, target });
         if self.is_temporary(target) || Special::at(target).is_some() {

@@ -97,10 +97,11 @@ impl Vm {
         let output = &mut self.streams.table[slot].output;
         let ending = std::mem::replace(&mut output.ending, Ending::AlreadyClosed);
         let hook = output.hook.take();
-        if let Some(raw) = output.writer.descriptor().map(Descriptor::raw).or(output.handed_over) {
+        let _shield = output.shield_hook();
+        if let Some(descriptor) = output.writer.descriptor().or(output.handed_over.as_ref()) {
             match ending {
-                Ending::Socket => net::stop_sending(&Descriptor::borrow(raw)),
-                Ending::Terminal => pty::end_input(&Descriptor::borrow(raw), self.config.cancellable),
+                Ending::Socket => net::stop_sending(descriptor),
+                Ending::Terminal => pty::end_input(descriptor, self.config.cancellable),
                 _ => {}
             }
         }

@@ -242,6 +242,9 @@ impl Vm {
     fn fill(&mut self, id: StreamId) -> HookResult<usize> {
         let name = self.streams.input(id).name.clone();
         let is_file = matches!(&self.streams.input(id).source, Source::Descriptor(file) if file.kind() == Kind::File);
+        if !is_file {
+            self.flush_before_waiting()?;
+        }
         let patience = if is_file { Patience::default() } else { self.read_patience(name.bytes()) };
         let retries = !is_file && self.has_stream_option(name.bytes(), "RETRY");
         let streams = &mut self.streams;

@@ -5,7 +5,7 @@ use std::os::fd::RawFd;
 use std::time::Duration;
 
 use super::input::{Input, Source};
-use super::output::{Ending, Flushing, Output};
+use super::output::{Ending, Flushing, GAWK_BUFFER, LARGE_BUFFERS, Output};
 use super::table::Redirection;
 use super::{HookResult, Mode, OutputId};
 use crate::compile::Reg;
@@ -17,9 +17,6 @@ use crate::sys::net::{Endpoint, Failure};
 use crate::value::Value;
 use crate::vm::Vm;
 
-/// Once this many redirections are open, further ones get small buffers.
-const LARGE_BUFFERS: usize = 32;
-const SMALL_BUFFER: usize = 7 << 10;
 /// The defaults of `GAWK_SOCK_RETRIES` and `GAWK_MSEC_SLEEP`.
 const CONNECTION_ATTEMPTS: u64 = 20;
 const MILLISECONDS_BETWEEN_ATTEMPTS: u64 = 1;
@@ -98,10 +95,11 @@ impl Vm {
             Mode::FromCommand | Mode::ToCommand => self.open_pipe(&mut redirection)?,
             Mode::TwoWay => self.open_two_way(&mut redirection, given)?,
         });
-        if self.streams.table.len() >= LARGE_BUFFERS {
-            redirection.output.writer.set_size(SMALL_BUFFER);
+        let slot = self.streams.table.insert(redirection);
+        if slot >= LARGE_BUFFERS {
+            self.streams.table[slot].output.writer.set_size(GAWK_BUFFER);
         }
-        Ok(Ok(self.streams.table.insert(redirection)))
+        Ok(Ok(slot))
     }
 
     fn check_redirection(&self, name: &[u8], mode: Mode) -> Result<()> {

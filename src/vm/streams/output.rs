@@ -9,19 +9,24 @@ use crate::compile::Reg;
 use crate::error::{Error, ErrorKind, Result, Severity, fatal, shown};
 use crate::io::{Sink, Writer};
 use crate::syntax::ast::Redirect;
-use crate::sys::fd::{Access, Descriptor, describe};
+use crate::sys::fd::{Access, Descriptor, SignalsHeld, describe};
 use crate::vm::Vm;
 
 /// A pipe is flushed after every `print` until it has had this many. From then on its output is
 /// gathered, and flushed whenever the run reads, opens or closes anything or runs a command.
 const PRINTS_BEFORE_BATCHING: u32 = 1000;
 
+/// The size of gawk's output buffers.
+pub(super) const GAWK_BUFFER: usize = 4 << 10;
+/// Redirections in this many slots of the table get large buffers, and the rest get gawk's.
+pub(super) const LARGE_BUFFERS: usize = 32;
+
 pub(super) struct Output {
     pub writer: Writer,
     /// The extension that is given each piece. The writer then only collects it.
     pub hook: Option<Rc<dyn OutputHook>>,
     /// The descriptor that went to the hook.
-    pub handed_over: Option<RawFd>,
+    pub handed_over: Option<Descriptor>,
     pub flushing: Flushing,
     pub ending: Ending,
     /// A failure that happened where it could not be reported.
@@ -76,11 +81,16 @@ impl Output {
         self.ending != Ending::AlreadyClosed
     }
 
+    /// Makes it safe for the hook to write to a closed pipe, for as long as the result lives.
+    pub fn shield_hook(&self) -> Option<SignalsHeld> {
+        self.handed_over.as_ref()?.block_sigpipe()
+    }
+
     /// Gives the descriptor, and all further output, to an extension.
     pub fn hand_over(&mut self, hook: Rc<dyn OutputHook>) {
         let is_terminal = self.writer.is_terminal();
         if let Sink::Descriptor(descriptor) = self.writer.replace_sink(Sink::Memory) {
-            self.handed_over = Some(descriptor.release());
+            self.handed_over = Some(Descriptor::borrow(descriptor.release()));
         }
         if is_terminal || self.flushing != Flushing::Automatic {
             self.flushing = Flushing::EveryPrint;
@@ -176,7 +186,7 @@ impl Vm {
         self.count_output(id)?;
         let output = self.streams.output(id);
         let Some(hook) = output.hook.clone().filter(|_| !output.writer.buffer().is_empty()) else { return Ok(()) };
-        let mut piece = output.writer.take();
+        let (mut piece, _shield) = (output.writer.take(), output.shield_hook());
         let written = hook.write(self, &piece)?;
         piece.clear();
         *self.streams.buffer(id) = piece;
@@ -221,6 +231,16 @@ impl Vm {
             .try_for_each(|at| self.flush_output(self.streams.batching[at], "print").map(drop))
     }
 
+    /// Before a read that may wait, writes what gawk's smaller buffers would have let out by now.
+    pub(super) fn flush_before_waiting(&mut self) -> Result<()> {
+        for id in (0..self.streams.table.slot_count().min(LARGE_BUFFERS)).map(OutputId).chain([OutputId::STANDARD]) {
+            if self.streams.buffer(id).len() >= GAWK_BUFFER {
+                self.flush_output(id, "print")?;
+            }
+        }
+        Ok(())
+    }
+
     /// Opens a file again if its descriptor was given up. If that fails, its buffer is lost.
     pub(super) fn reattach(&mut self, id: OutputId) -> HookResult<()> {
         if !matches!(self.streams.output(id).writer.sink(), Sink::Detached) {
@@ -234,6 +254,7 @@ impl Vm {
 
     pub(super) fn try_flush(&mut self, id: OutputId) -> HookResult<()> {
         if let Some(hook) = self.streams.output(id).hook.clone() {
+            let _shield = self.streams.output(id).shield_hook();
             return hook.flush(self);
         }
         let attached = if self.streams.buffer(id).is_empty() { Ok(()) } else { self.reattach(id)? };

@@ -125,8 +125,8 @@ impl Table {
         slots
     }
 
-    pub fn len(&self) -> usize {
-        self.by_name.len()
+    pub fn slot_count(&self) -> usize {
+        self.slots.len()
     }
 
     pub fn inputs(&mut self) -> impl Iterator<Item = &mut Input> {
