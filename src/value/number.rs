@@ -145,6 +145,8 @@ impl<'a> Literal<'a> {
                 Literal::digits(digits, Notation::Hexadecimal, syntax)
                     .or_else(|| Literal::digits(text, Notation::Decimal, syntax))?
             }
+            // Hexadecimal that is not understood is no number at all, so its sign is lost too.
+            [b'0', b'x' | b'X', ..] => return None,
             [b'0', ..] if syntax.non_decimal && !signed => {
                 let decimal = Literal::digits(text, Notation::Decimal, syntax)?;
                 let is_octal = decimal.body.iter().all(|digit| matches!(digit, b'0'..=b'7'));

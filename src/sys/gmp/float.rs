@@ -34,14 +34,14 @@ pub struct FloatFormat {
     pub precision: u64,
     /// Which way to round.
     pub rounding: Rounding,
-    /// The bits in the exponent, if an IEEE 754 format's overflow and subnormal numbers are emulated.
-    pub exponent_bits: Option<u8>,
+    /// MPFR's least and greatest exponents, if an IEEE 754 format's overflow and subnormal numbers are emulated.
+    pub exponents: Option<(i32, i32)>,
 }
 
 impl FloatFormat {
     /// A format that holds `precision` bits without rounding.
     pub const fn exact(precision: u64) -> FloatFormat {
-        FloatFormat { precision, rounding: Rounding::Nearest, exponent_bits: None }
+        FloatFormat { precision, rounding: Rounding::Nearest, exponents: None }
     }
 }
 
@@ -86,13 +86,12 @@ impl Float {
         unsafe { (mpfr.init2)(&mut raw, format.precision.max(1) as c_long) };
         let mut float = Float { raw, _charge };
         let error = set(mpfr, &mut float.raw);
-        if let Some(exponent_bits) = format.exponent_bits {
-            let largest: c_long = 1 << (exponent_bits - 1);
+        if let Some((least, greatest)) = format.exponents {
             // SAFETY: the number is initialized. The range belongs to this thread and is put back at once.
             unsafe {
                 let usual = ((mpfr.get_emin)(), (mpfr.get_emax)());
-                (mpfr.set_emin)(4 - largest - format.precision as c_long);
-                (mpfr.set_emax)(largest);
+                (mpfr.set_emin)(least.into());
+                (mpfr.set_emax)(greatest.into());
                 let error = (mpfr.check_range)(&mut float.raw, error, format.rounding);
                 (mpfr.subnormalize)(&mut float.raw, error, format.rounding);
                 (mpfr.set_emin)(usual.0);
@@ -180,6 +179,11 @@ impl Float {
     /// Whether the sign is minus, even that of a zero or a NaN.
     pub fn is_sign_negative(&self) -> bool {
         self.test(|mpfr| mpfr.signbit)
+    }
+
+    /// The bits in the significand.
+    pub fn precision(&self) -> u64 {
+        self.raw.precision as u64
     }
 
     /// The bits before the point.

@@ -90,6 +90,12 @@ impl Integer {
         unsafe { (libraries().gmp.z_sizeinbase)(&self.raw, 2) as u64 }
     }
 
+    /// The bits from the highest that is set to the lowest.
+    pub fn significant_bits(&self) -> u64 {
+        // SAFETY: the number is initialized.
+        self.bits().saturating_sub(unsafe { (libraries().gmp.z_scan1)(&self.raw, 0) })
+    }
+
     /// How this compares with zero.
     pub fn sign(&self) -> Ordering {
         self.raw.size.cmp(&0)

@@ -52,6 +52,7 @@ functions! { Gmp, "__gmp":
     z_get_d: fn(*const Mpz) -> f64;
     z_get_str: fn(*mut c_char, c_int, *const Mpz) -> *mut c_char;
     z_sizeinbase: fn(*const Mpz, c_int) -> usize;
+    z_scan1: fn(*const Mpz, c_ulong) -> c_ulong;
     z_cmp: fn(*const Mpz, *const Mpz) -> c_int;
     z_add z_sub z_mul z_tdiv_q z_tdiv_r z_and z_ior z_xor: fn(*mut Mpz, *const Mpz, *const Mpz);
     z_pow_ui z_mul_2exp z_fdiv_q_2exp: fn(*mut Mpz, *const Mpz, c_ulong);

@@ -38,8 +38,11 @@ impl BigContext {
     /// Applies a value of `PREC`, given as text and as a number. Returns whether it is valid.
     pub fn set_precision(&mut self, name: &[u8], bits: f64) -> bool {
         let ieee_format = IEEE_FORMATS.iter().find(|format| name.eq_ignore_ascii_case(format.0.as_bytes()));
-        (self.format.precision, self.format.exponent_bits) = match ieee_format {
-            Some(&(_, precision, exponent_bits)) => (precision, Some(exponent_bits)),
+        (self.format.precision, self.format.exponents) = match ieee_format {
+            Some(&(_, precision, exponent_bits)) => {
+                let greatest = 1 << (exponent_bits - 1);
+                (precision, Some((4 - greatest - precision as i32, greatest)))
+            }
             None if (1..=MAX_PRECISION).contains(&(bits as u64)) => (bits as u64, None),
             None => return false,
         };
@@ -114,8 +117,18 @@ impl BigContext {
             Big::Integer(integer) if function == FloatFunction::Negate && !operand.is_zero() => {
                 Big::Integer(integer.negate())
             }
-            _ => Big::Float(operand.to_float().map(function, self.format)),
+            _ => Big::Float(operand.to_float().map(function, self.format_for(function, operand))),
         }
+    }
+
+    /// A mathematical function is at least as precise as its argument, so a perfect square has an exact root.
+    fn format_for(&self, function: FloatFunction, operand: &Big) -> FloatFormat {
+        let least = match operand {
+            _ if matches!(function, FloatFunction::Identity | FloatFunction::Negate) => 0,
+            Big::Integer(integer) => integer.significant_bits().max(u64::BITS.into()),
+            Big::Float(float) => float.precision(),
+        };
+        FloatFormat { precision: self.format.precision.max(least), ..self.format }
     }
 }
 
