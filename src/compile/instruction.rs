@@ -74,7 +74,7 @@ pub enum InputSource {
 pub enum LintCheck {
     /// The variable in the first register has been assigned.
     Variable,
-    /// The element exists, and its subscript is not empty.
+    /// The element exists.
     Element,
     /// The subscript in the second register is not empty.
     Subscript,
@@ -82,6 +82,8 @@ pub enum LintCheck {
     Deletion,
     /// The two registers, which are being added, are not both strings.
     Addition,
+    /// The array to loop over has been used before.
+    Loop,
     /// The field whose number is in the first register exists.
     Field,
 }

@@ -6,6 +6,7 @@ pub mod gettext;
 pub mod gmp;
 pub mod identity;
 pub mod locale;
+pub mod memory;
 pub mod net;
 pub mod process;
 pub mod pty;

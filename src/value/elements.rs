@@ -6,7 +6,7 @@
 
 use super::key::Key;
 use super::scalar::Value;
-use super::table::{KEPT_CAPACITY, Table};
+use super::table::{KEPT_CAPACITY, Table, Vacancy, release_charged, reserve_charged};
 use crate::guard;
 
 /// The vector is used while at least one slot in this many holds an element.
@@ -49,7 +49,7 @@ impl Array {
 
     #[inline(always)]
     fn table_position(&self, key: &Key) -> Option<usize> {
-        if self.table.len() == 0 { None } else { self.table.position(key, self.table.hash(key)) }
+        if self.table.len() == 0 { None } else { self.table.position(key).ok() }
     }
 
     #[inline(always)]
@@ -71,29 +71,23 @@ impl Array {
     /// The element at `key`, which is created untyped if need be.
     #[inline(always)]
     pub fn entry(&mut self, key: &Key) -> &mut Value {
-        match self.dense_position(key) {
-            Some(position) => &mut self.dense[position],
-            None => self.entry_elsewhere(key),
+        if let Some(position) = self.dense_position(key) {
+            return &mut self.dense[position];
         }
-    }
-
-    #[inline(never)]
-    fn entry_elsewhere(&mut self, key: &Key) -> &mut Value {
         if self.table.len() == 0
             && let Some(integer) = natural(key)
             && let Some(position) = self.dense_room(integer)
         {
             return self.fill(position);
         }
-        let hash = self.table.hash(key);
-        match self.table.position(key, hash) {
-            Some(position) => self.table.value_mut(position),
-            None => self.add(key, hash),
+        match self.table.position(key) {
+            Ok(position) => self.table.value_mut(position),
+            Err(vacancy) => self.add(key, vacancy),
         }
     }
 
     #[inline(never)]
-    fn add(&mut self, key: &Key, hash: u32) -> &mut Value {
+    fn add(&mut self, key: &Key, vacancy: Vacancy) -> &mut Value {
         match natural(key) {
             Some(integer) if self.named_count == 0 => {
                 if self.table.is_full() && self.table.len() >= SMALL_GAP && self.gather(integer) {
@@ -106,7 +100,7 @@ impl Array {
             Some(_) => {}
             None => self.named_count += 1,
         }
-        self.table.push(key, hash, Value::UNTYPED)
+        self.table.push(key, vacancy)
     }
 
     #[inline(always)]
@@ -152,16 +146,11 @@ impl Array {
         self.dense.resize_with(length, || Value::ABSENT);
     }
 
-    #[inline]
+    #[inline(always)]
     fn reserve_dense(&mut self, length: usize) {
         let capacity = self.dense.capacity();
         if length > capacity {
-            let wanted = length.max(2 * capacity).max(4);
-            guard::charge((wanted - capacity) * size_of::<Value>());
-            if self.dense.try_reserve_exact(wanted - self.dense.len()).is_err() {
-                guard::refund((wanted - capacity) * size_of::<Value>());
-                guard::out_of_memory(wanted * size_of::<Value>());
-            }
+            reserve_charged(&mut self.dense, length.max(2 * capacity).max(4));
         }
     }
 
@@ -222,7 +211,7 @@ impl Array {
     }
 
     /// Adds element `len() + 1` to an array that is empty or was filled only by this method.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, value: Value) {
         if self.dense.is_empty() {
             self.base = 1;
@@ -276,15 +265,16 @@ impl Array {
     #[inline]
     fn empty_into(&mut self, subarrays: &mut Vec<Value>) {
         let mut set_aside = |value: Value| {
-            if value.is_array() {
+            if value.is_counted() && value.is_array() {
                 subarrays.push(value);
             }
         };
         (self.dense_count, self.named_count) = (0, 0);
-        self.dense.drain(..).for_each(&mut set_aside);
+        self.dense.iter_mut().filter(|slot| slot.is_counted()).for_each(|slot| set_aside(slot.take()));
+        self.dense.drain(..).for_each(std::mem::forget);
         self.table.drain(|entry| set_aside(entry.value));
         if self.dense.capacity() > KEPT_CAPACITY {
-            guard::refund(std::mem::take(&mut self.dense).capacity() * size_of::<Value>());
+            release_charged(&mut self.dense);
         }
     }
 
@@ -341,7 +331,7 @@ fn empty_all(mut subarrays: Vec<Value>) {
 impl Drop for Array {
     fn drop(&mut self) {
         self.clear();
-        guard::refund(self.dense.capacity() * size_of::<Value>());
+        release_charged(&mut self.dense);
     }
 }
 
@@ -377,6 +367,19 @@ mod tests {
                 prop_assert_eq!(array.named(key.to_string()).and_then(Value::as_number), Some(value));
             }
         }
+    }
+
+    #[test]
+    fn named_keys_survive_removals_around_them() {
+        let (mut array, name) = (Array::default(), |number: usize| format!("key {}", number * 7919 % 5003));
+        for number in 0..20_000 {
+            array.set(name(number), Value::number(number as f64));
+            if number >= 700 {
+                assert_eq!(array.named(name(number - 300)).and_then(Value::as_number), Some((number - 300) as f64));
+                assert!(array.remove(&Key::text(name(number - 700).as_bytes())));
+            }
+        }
+        assert_eq!(keys_of(&array), (19_300..20_000).map(name).collect::<Vec<_>>());
     }
 
     #[test]

@@ -220,6 +220,17 @@ impl Block {
         }
     }
 
+    /// [`Block::note_appended`] for `added` ASCII bytes.
+    #[inline(always)]
+    pub unsafe fn note_appended_ascii(self, added: usize, length: usize) {
+        // SAFETY: the caller keeps the block alive.
+        unsafe {
+            if let Some(old) = self.known_measure() {
+                self.set_measure(Measure { characters: old.characters + added, ..old }, length);
+            }
+        }
+    }
+
     /// The measure of `text`, which is this block's string.
     #[inline]
     pub unsafe fn measure(self, text: &[u8]) -> Measure {

@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
 
 use super::scalar::{Kind, Value};
-use super::string::{INLINE_CAPACITY, pack};
+use super::string::{INLINE_CAPACITY, pack, pack_digits};
 
 /// Integers with at most this many digits are keyed as integers.
 const INTEGER_DIGITS: usize = 18;
@@ -45,14 +45,19 @@ impl<'a> Key<'a> {
         if let Some(number) = value.as_number() {
             return exact_integer(number).map(|integer| Key::from_bits(Value::integer_key(integer)));
         }
+        match value.packed() {
+            Some((bytes, _)) if !may_start_integer(bytes as u8) => Some(Key::sharing(value)),
+            _ => Key::of_other_text(value),
+        }
+    }
+
+    #[inline(never)]
+    fn of_other_text(value: &'a Value) -> Option<Key<'a>> {
         let text = value.text()?;
-        Some(match value.packed() {
-            Some((bytes, _)) if !may_start_integer(bytes as u8) => Key::sharing(value),
-            _ => match canonical_integer(text) {
-                Some(integer) => Key::from_bits(Value::integer_key(integer)),
-                None if value.is_inline() || text.len() > INLINE_CAPACITY => Key::sharing(value),
-                None => Key::text(text),
-            },
+        Some(match canonical_integer(text) {
+            Some(integer) => Key::from_bits(Value::integer_key(integer)),
+            None if value.is_inline() || text.len() > INLINE_CAPACITY => Key::sharing(value),
+            None => Key::text(text),
         })
     }
 
@@ -90,7 +95,7 @@ impl<'a> Key<'a> {
     #[inline(always)]
     pub(super) fn matches(&self, stored: &Value) -> bool {
         (self.bits.low == stored.low && self.bits.high == stored.high)
-            || self.long_text().is_some_and(|text| text == stored.bytes())
+            || self.long_text().is_some_and(|text| same_bytes(text, stored))
     }
 
     /// The form in which an array stores this key.
@@ -103,12 +108,21 @@ impl<'a> Key<'a> {
     #[inline]
     pub fn to_value(&self) -> Value {
         match self.as_integer() {
-            Some(integer) => Value::string(itoa::Buffer::new().format(integer)),
+            Some(integer) => match pack_digits(integer) {
+                Some((digits, length)) => Value::from_packed(digits, length),
+                None => Value::string(itoa::Buffer::new().format(integer)),
+            },
             None => self.to_stored(),
         }
     }
 }
 
+#[inline(never)]
+fn same_bytes(text: &[u8], stored: &Value) -> bool {
+    text == stored.bytes()
+}
+
+#[inline(never)]
 fn hash_long(text: &[u8], hasher: &foldhash::fast::RandomState) -> u64 {
     use std::hash::Hasher;
     let mut state = hasher.build_hasher();
@@ -117,7 +131,7 @@ fn hash_long(text: &[u8], hasher: &foldhash::fast::RandomState) -> u64 {
 }
 
 #[inline(always)]
-fn exact_integer(number: f64) -> Option<i64> {
+pub(super) fn exact_integer(number: f64) -> Option<i64> {
     let integer = super::truncate(number);
     (integer as f64 == number && integer.unsigned_abs() < INTEGER_LIMIT).then_some(integer)
 }

@@ -114,6 +114,7 @@ impl Value {
         Value::shared(big.into(), Kind::Big)
     }
 
+    #[inline]
     pub fn array(array: ArrayRef) -> Value {
         Value::shared(array.0, Kind::Array)
     }
@@ -206,12 +207,19 @@ impl Value {
         (left.high | right.high == 0).then(|| (left.number_bits(), right.number_bits()))
     }
 
-    /// Whether two values are equal, if they are short and one is a string, which forbids a numeric comparison.
+    /// Whether two values are equal, if one is a short string, which forbids a numeric comparison, and
+    /// the other has text that is short too or of another length.
     #[inline(always)]
-    pub fn equal_short_strings(left: &Value, right: &Value) -> Option<bool> {
+    pub fn equal_to_short_string(left: &Value, right: &Value) -> Option<bool> {
         let string = TEXT | Kind::String as u8;
-        let applies = right.tag() == string && left.is_inline() || left.tag() == string && right.is_inline();
-        applies.then(|| (left.low ^ right.low) | (left.high ^ right.high) << u8::BITS == 0)
+        let (short, other) = if right.tag() == string { (right, left) } else { (left, right) };
+        if short.tag() != string {
+            None
+        } else if other.is_inline() {
+            Some((left.low ^ right.low) | (left.high ^ right.high) << u8::BITS == 0)
+        } else {
+            (other.text()?.len() != short.bytes().len()).then_some(false)
+        }
     }
 
     /// A copy, if that is only a copy of the bits.
@@ -322,7 +330,7 @@ impl Value {
     }
 
     #[inline]
-    pub(super) fn to_settled_array(&self) -> Option<ArrayRef> {
+    pub fn to_settled_array(&self) -> Option<ArrayRef> {
         self.shared_as(Kind::Array).map(|array| ArrayRef(Rc::clone(&array)))
     }
 

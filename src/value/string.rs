@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::heap::Block;
+use super::key::exact_integer;
 use super::scalar::{BELOW_LENGTH, Kind, LENGTH_SHIFT, Value};
 use crate::guard;
 use crate::text::{Measure, utf8_measure, utf8_skip};
@@ -38,6 +39,20 @@ pub(super) fn pack(text: &[u8]) -> u128 {
     } else {
         0
     }
+}
+
+/// The digits of an integer from 0 to 99,999,999 and their count, found without a loop: each step halves
+/// the groups of digits that the lanes of one word hold.
+#[inline(always)]
+pub(super) fn pack_digits(integer: i64) -> Option<(u128, usize)> {
+    let number = u64::try_from(integer).ok().filter(|&number| number < 100_000_000)?;
+    let fours = (number / 10_000) | (number % 10_000) << 32;
+    let hundreds = ((fours * 10_486) >> 20) & 0x7f_0000_007f;
+    let twos = hundreds | (fours - hundreds * 100) << 16;
+    let tens = ((twos * 103) >> 10) & 0x000f_000f_000f_000f;
+    let digits = tens | (twos - tens * 10) << 8;
+    let zeros = (digits | 1 << 56).trailing_zeros() / 8;
+    Some((((digits | u64::from_le_bytes([b'0'; 8])) >> (8 * zeros)).into(), 8 - zeros as usize))
 }
 
 impl Value {
@@ -102,6 +117,24 @@ impl Value {
                 (self.high >> LENGTH_SHIFT) as usize & 15,
             )
         })
+    }
+
+    /// [`Value::packed`], or the digits of a small integer, which no `CONVFMT` affects.
+    #[inline(always)]
+    pub fn packed_or_digits(&self) -> Option<(u128, usize)> {
+        self.packed().or_else(|| pack_digits(exact_integer(self.as_number()?)?))
+    }
+
+    /// Input that is part of `whole`. Away from its end, a short part is copied with one read.
+    #[inline(always)]
+    pub fn input_within(whole: &[u8], part: &[u8]) -> Value {
+        let offset = (part.as_ptr() as usize).wrapping_sub(whole.as_ptr() as usize);
+        match whole.get(offset..).and_then(<[u8]>::first_chunk) {
+            Some(wide) if part.len() <= INLINE_CAPACITY => {
+                Value::inline(u128::from_le_bytes(*wide) & FIRST_BYTES[part.len()], part.len(), Kind::Input)
+            }
+            _ => Value::input(part),
+        }
     }
 
     /// The reverse of [`Value::packed`], for a string of the same or a smaller length.
@@ -176,6 +209,28 @@ impl Value {
         }
     }
 
+    /// [`Value::append`] for a short ASCII tail that fits in place, with one write. It says whether it could.
+    #[inline(always)]
+    pub fn append_short(&mut self, tail: &Value) -> bool {
+        let Some((bytes, added)) = tail.packed_ascii() else { return false };
+        if let Some((head, length)) = self.packed().filter(|(_, length)| length + added <= INLINE_CAPACITY) {
+            self.replace(Value::inline(head | bytes << (8 * length), length + added, Kind::String));
+            return true;
+        }
+        let Some(block) = self.block() else { return false };
+        let length = self.bytes().len();
+        // SAFETY: this value is the block's only holder, and there is room. The padding ends the string.
+        unsafe {
+            if !block.is_unique() || length + WIDE_READ > block.capacity() {
+                return false;
+            }
+            block.0.add(length).cast().write_unaligned(bytes);
+            block.note_appended_ascii(added, length + added);
+        }
+        std::mem::forget(self.replace(Value::on_heap(block, length + added, Kind::String)));
+        true
+    }
+
     /// Adds to a value that has text, in place when nothing shares it, and makes it a plain string.
     #[inline]
     pub fn append(&mut self, tail: &[u8]) {
@@ -196,7 +251,7 @@ impl Value {
                 (_, Some((head, _))) if length <= INLINE_CAPACITY => {
                     *self = Value::inline(head | pack(tail) << (8 * old_length), length, Kind::String);
                 }
-                _ => *self = Value::joined_on_heap(self.bytes(), tail, length + length.min(40), Kind::String),
+                _ => *self = Value::joined_on_heap(self.bytes(), tail, length + 48, Kind::String),
             }
         }
     }
@@ -288,23 +343,34 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+            #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
 
-        #[test]
-        fn appending_keeps_text_counts_and_offsets_right(pieces in pieces(), probes in prop::collection::vec(0..150usize, 6)) {
-            let (mut value, mut model) = (Value::EMPTY, Vec::new());
-            for (round, piece) in pieces.iter().enumerate() {
-                let (earlier, earlier_text) = ((round % 3 == 2).then(|| value.clone()), model.clone());
-                value.append(piece);
-                model.extend_from_slice(piece);
-                prop_assert_eq!(value.bytes(), &model[..]);
-                prop_assert!(earlier.is_none_or(|shared| shared.bytes() == earlier_text));
-                prop_assert_eq!(value.utf8_measure(), utf8_measure(&model));
-                for &first in &probes {
-                    prop_assert_eq!(value.utf8_range(first, 3), utf8_skip(&model, first)..utf8_skip(&model, first + 3));
+            #[test]
+            fn appending_keeps_text_counts_and_offsets_right(pieces in pieces(), probes in prop::collection::vec(0..150usize, 6)) {
+                let (mut value, mut model) = (Value::EMPTY, Vec::new());
+                for (round, piece) in pieces.iter().enumerate() {
+                    let (earlier, earlier_text) = ((round % 3 == 2).then(|| value.clone()), model.clone());
+                    if !value.append_short(&Value::string(piece)) {
+     value.append(piece);
+    }
+                    model.extend_from_slice(piece);
+                    prop_assert_eq!(value.bytes(), &model[..]);
+                    prop_assert!(earlier.is_none_or(|shared| shared.bytes() == earlier_text));
+                    prop_assert_eq!(value.utf8_measure(), utf8_measure(&model));
+                    for &first in &probes {
+                        prop_assert_eq!(value.utf8_range(first, 3), utf8_skip(&model, first)..utf8_skip(&model, first + 3));
+                    }
                 }
             }
         }
+
+    #[test]
+    fn packed_digits_are_the_decimal_ones() {
+        for number in (0..20_000).chain((0..100_000_000).step_by(9973)).chain([99_999_999]) {
+            let (digits, length) = pack_digits(number).unwrap();
+            assert_eq!(Value::from_packed(digits, length).bytes(), number.to_string().as_bytes());
+        }
+        assert_eq!((pack_digits(-1), pack_digits(100_000_000)), (None, None));
     }
 
     #[test]

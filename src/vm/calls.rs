@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::code::Cursor;
+use super::elements::KeyLoop;
 use super::{NativeFunction, Vm};
 use crate::compile::{DISCARD, Function, Program, Reg, Window};
 use crate::error::{Error, ErrorKind, Result, Severity, fatal, shown};
@@ -38,8 +39,7 @@ pub(super) struct Stack {
     room: usize,
     /// What the running functions' registers held before each was called.
     saved: Vec<Value>,
-    /// The keys that each running `for (key in array)` loop has left.
-    pub loops: Vec<std::vec::IntoIter<Value>>,
+    pub loops: Vec<KeyLoop>,
     /// How many calls from outside the bytecode are running.
     pub callbacks: usize,
 }

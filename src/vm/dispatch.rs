@@ -150,7 +150,7 @@ impl Vm {
                 &JumpIfEqual(Test { left, right, offset, when }) => {
                     let equal = match checked!(left, right) {
                         Some((left, right)) => left == right,
-                        None => match Value::equal_short_strings(get!(left), get!(right)) {
+                        None => match Value::equal_to_short_string(get!(left), get!(right)) {
                             Some(equal) if !self.conversion.ignore_case => equal,
                             _ => slow!(self.equal(left, right))?,
                         },
@@ -226,7 +226,7 @@ impl Vm {
                 &DeleteElement(element) => call!(self.delete_element(element))?,
                 &StartKeys { array } => call!(self.start_keys(array))?,
                 &NextKey { dst, offset } => {
-                    if let Some(key) = self.stack.loops.last_mut().and_then(Iterator::next) {
+                    if let Some(key) = self.stack.loops.last_mut().and_then(|running| running.keys.next()) {
                         store!(dst, key);
                         jump_if!(true, offset)
                     }
@@ -295,7 +295,7 @@ impl Vm {
             SpecialChanged(special) => self.special_changed(special)?,
             InspectElement { dst, element } => self.inspect_element(dst, element)?,
             Clear { array } => self.array(array)?.borrow_mut().clear(),
-            EndKeys => drop(self.stack.loops.pop()),
+            EndKeys => self.end_keys(),
             Symbols(access, element) => self.access_symbols(access, element)?,
             CallIndirect { name, dst, arguments } => self.call_indirect(program, name, dst, program.list(arguments))?,
             Getline { source, into_variable, dst, name, target } => {

@@ -7,7 +7,14 @@ use crate::compile::{Element, Reg, SCRATCH};
 use crate::error::{Error, Result};
 use crate::guard;
 use crate::syntax::ast::Arithmetic;
-use crate::value::{Array, Conversion, Key, Value};
+use crate::value::{Array, ArrayRef, Conversion, Key, Value};
+
+/// A running `for (key in array)` loop.
+pub(super) struct KeyLoop {
+    pub keys: std::vec::IntoIter<Value>,
+    /// Under lint, the array and its size at the start.
+    watched: Option<(ArrayRef, usize)>,
+}
 
 impl Vm {
     /// Runs `action` on an array and a subscript, making them so first if need be.
@@ -126,7 +133,9 @@ impl Vm {
     pub(super) fn element_length(&mut self, dst: Reg, element: Element) -> Result<()> {
         let length = self.with_element(element, |array, key, conversion| {
             let slot = array.entry(key);
-            slot.settle();
+            if !slot.has_text() {
+                slot.settle();
+            }
             conversion.length(slot)
         })?;
         self.store(dst, Value::number(length as f64))
@@ -134,10 +143,14 @@ impl Vm {
 
     #[inline(never)]
     pub(super) fn subarray(&mut self, dst: Reg, element: Element) -> Result<()> {
-        match self.with_element(element, |array, key, _| array.entry(key).use_as_array())? {
-            Some(subarray) => self.store(dst, Value::array(subarray)),
-            None => Err(scalar_as_array(self.describe_element(element))),
-        }
+        let found = self.with_element(element, |array, key, _| {
+            let slot = array.entry(key);
+            slot.to_settled_array().or_else(|| slot.use_as_array())
+        })?;
+        // The register is a temporary, so there is no variable to protect.
+        *self.registers.get_mut(dst) =
+            Value::array(found.ok_or_else(|| scalar_as_array(self.describe_element(element)))?);
+        Ok(())
     }
 
     #[inline(never)]
@@ -155,7 +168,18 @@ impl Vm {
         let array = self.array(array)?;
         let keys = self.keys_in_loop_order(&array)?;
         guard::reserve(&mut self.stack.loops, 1);
-        self.stack.loops.push(keys.into_iter());
+        let watched = self.warnings.lint.is_on().then_some((array, keys.len()));
+        self.stack.loops.push(KeyLoop { keys: keys.into_iter(), watched });
         Ok(())
+    }
+
+    pub(super) fn end_keys(&mut self) {
+        if let Some((array, before)) = self.stack.loops.pop().and_then(|ended| ended.watched) {
+            let after = array.borrow().len();
+            if after != before {
+                self.warnings
+                    .lint(|| format!("for loop: the array changed size from {before} to {after} during the loop"));
+            }
+        }
     }
 }

@@ -3,6 +3,7 @@
 use super::Vm;
 use crate::compile::{Element, LintCheck, Reg};
 use crate::error::Result;
+use crate::io::Field;
 use crate::value::{Kind, Type, Value};
 
 pub(super) fn is_unset(value: &Value) -> bool {
@@ -32,9 +33,14 @@ impl Vm {
             {
                 complaints.push("operator `+' used on two string values".into());
             }
+            LintCheck::Loop if is_unset(self.registers.get(element.array)) => {
+                complaints.push(format!("for loop over the untyped variable `{}'", self.describe(element.array)));
+            }
             LintCheck::Field => {
                 let index = self.field_index(element.array)?;
-                if index > self.record.field_count() {
+                if index > self.record.field_count()
+                    || index == 0 && !self.record.is_stale() && matches!(self.record.whole(), Field::Missing)
+                {
                     complaints.push(format!("reference to uninitialized field `${index}'"));
                 }
                 let number = self.registers.get(element.array);
@@ -44,7 +50,7 @@ impl Vm {
             }
             _ => {}
         }
-        if matches!(check, LintCheck::Element | LintCheck::Subscript) && self.string(element.key)?.bytes().is_empty() {
+        if check == LintCheck::Subscript && self.string(element.key)?.bytes().is_empty() {
             complaints.push(format!("subscript of array `{}' is the empty string", self.describe(element.array)));
         }
         complaints.into_iter().for_each(|complaint| self.warnings.lint(|| complaint));
@@ -76,15 +82,20 @@ impl Vm {
     }
 
     /// Warns that a built-in function was given something other than the string or number that it wants.
+    #[inline(always)]
     pub(super) fn lint_argument(&mut self, function: &str, argument: Reg, wants_number: bool) {
         if self.warnings.lint.is_on() {
-            let value = self.registers.get(argument);
-            let fits = is_unset(value)
-                || if wants_number { self.conversion.numeric(value).is_some() } else { value.has_text() };
-            if !fits && !value.is_array() {
-                let wanted = if wants_number { "numeric" } else { "string" };
-                self.warnings.lint(|| format!("{function}: received a non-{wanted} argument"));
-            }
+            self.check_argument(function, argument, wants_number);
+        }
+    }
+
+    #[cold]
+    fn check_argument(&mut self, function: &str, argument: Reg, wants_number: bool) {
+        let value = self.registers.get(argument);
+        let fits = if wants_number { self.conversion.numeric(value).is_some() } else { value.has_text() };
+        if !fits && !is_unset(value) && !value.is_array() {
+            let wanted = if wants_number { "numeric" } else { "string" };
+            self.warnings.lint(|| format!("{function}: received a non-{wanted} argument"));
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Vm;
 use super::diagnostics::{array_as_scalar, scalar_as_array};
-use crate::compile::{Reg, SCRATCH};
+use crate::compile::{Reg, SCRATCH, Special};
 use crate::error::{Result, fatal};
 use crate::value::{ArrayRef, Kind, Value};
 
@@ -72,7 +72,8 @@ impl Vm {
 
     /// Like [`Vm::array`], for a built-in function. `what` is like "split: second argument".
     pub(super) fn array_argument(&mut self, register: Reg, what: &str) -> Result<ArrayRef> {
-        self.registers.get_mut(register).use_as_array().ok_or_else(|| fatal!("{what} is not an array"))
+        let value = self.registers.get_mut(register);
+        value.to_settled_array().or_else(|| value.use_as_array()).ok_or_else(|| fatal!("{what} is not an array"))
     }
 
     /// The register, ready to be assigned a scalar. A variable that holds an array is an error.
@@ -88,7 +89,7 @@ impl Vm {
     #[inline(never)]
     fn prepare_target(&mut self, register: Reg) -> Result<()> {
         // A temporary may still hold a subarray or an argument from an earlier instruction.
-        if self.register_name(register).is_some() {
+        if self.program.registers[register.index()].name.is_some() || Special::at(register).is_some() {
             self.make_scalar(register)?;
         }
         *self.registers.get_mut(register) = Value::UNASSIGNED;

@@ -25,7 +25,7 @@ impl Vm {
     fn join_short(&self, parts: &[Reg]) -> Option<Value> {
         let (mut joined, mut total) = (0, 0);
         for &part in parts {
-            let (bytes, length) = self.registers.get(part).packed()?;
+            let (bytes, length) = self.registers.get(part).packed_or_digits()?;
             if total + length > INLINE_CAPACITY {
                 return None;
             }
@@ -37,6 +37,14 @@ impl Vm {
 
     #[inline(never)]
     pub(super) fn append(&mut self, dst: Reg, tail: Reg) -> Result<()> {
+        match self.registers.pair(dst, tail).is_some_and(|(text, tail)| text.append_short(tail)) {
+            true => Ok(()),
+            false => self.append_any(dst, tail),
+        }
+    }
+
+    #[inline(never)]
+    fn append_any(&mut self, dst: Reg, tail: Reg) -> Result<()> {
         let (head, tail) = (self.as_text(dst, 0)?, self.as_text(tail, 1)?);
         if head != dst {
             self.copy(dst, head)?;

@@ -65,7 +65,10 @@ impl Emitter<'_> {
     pub(super) fn lint_read(&mut self, place: Resolved) {
         match place {
             Resolved::Variable(variable) => self.lint_variable(variable),
-            Resolved::Element(element) => self.lint_element(LintCheck::Element, element),
+            Resolved::Element(element) => {
+                self.lint_element(LintCheck::Element, element);
+                self.lint_element(LintCheck::Subscript, element);
+            }
             Resolved::Field(index) => self.lint_field(index),
         }
     }
@@ -193,6 +196,7 @@ impl Emitter<'_> {
             && plain_numbers
         {
             let dst = result.unwrap_or(DISCARD);
+            self.lint_element(LintCheck::Element, element);
             return self.change_element(
                 element,
                 Instruction::UpdateElement { operator, postfix, dst, operand: operand.register, element },

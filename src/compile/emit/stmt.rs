@@ -207,6 +207,7 @@ impl Emitter<'_> {
         self.scoped(self.code.pos, |emitter| {
             let array = emitter.array(path);
             emitter.watch_symbols(SymbolAccess::ReadAll, Element { array, key: DISCARD });
+            emitter.lint_element(LintCheck::Loop, Element { array, key: DISCARD });
             emitter.emit_reentrant(Instruction::StartKeys { array });
         });
         self.code.jump(on_continue, Instruction::Jump);

@@ -69,7 +69,9 @@ impl Vm {
         Ok(matcher!(self, regex).is_match(self.record.text()))
     }
 
+    #[inline(never)]
     pub(super) fn builtin_match(&mut self, arguments: &[Reg]) -> Result<usize> {
+        self.lint_argument("match", arguments[0], false);
         let (subject, regex) = (self.as_text(arguments[0], 0)?, self.as_text(arguments[1], 1)?);
         let found = match arguments.get(2) {
             Some(&array) => self.match_into(subject, regex, array)?,
@@ -91,6 +93,7 @@ impl Vm {
     }
 
     /// Fills an array with the text, start and length of each group that matched.
+    #[inline(never)]
     fn match_into(&mut self, subject: Reg, regex: Reg, array: Reg) -> Result<Option<Range<usize>>> {
         let array = self.array_argument(array, "match: third argument")?;
         self.check_writable(&array, "match: third argument")?;
@@ -156,6 +159,7 @@ impl Vm {
         self.flush_warnings().map(|()| count)
     }
 
+    #[inline(never)]
     pub(super) fn gensub(&mut self, dst: Reg, arguments: &[Reg]) -> Result<()> {
         let which = self.which_match(arguments[2])?;
         let (regex, replacement) = (self.as_text(arguments[0], 1)?, self.as_text(arguments[1], 2)?);

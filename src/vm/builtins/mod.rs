@@ -56,7 +56,10 @@ impl Vm {
             Typeof => self.type_of(arguments)?,
             Close => self.builtin_close(arguments)?.into(),
             Fflush => self.builtin_fflush(arguments)?.into(),
-            System => self.builtin_system(arguments)?.into(),
+            System => {
+                self.lint_argument("system", arguments[0], false);
+                self.builtin_system(arguments)?.into()
+            }
             Sqrt => self.math(function, FloatFunction::Sqrt, arguments[0])?,
             Exp => self.math(function, FloatFunction::Exp, arguments[0])?,
             Log => self.math(function, FloatFunction::Log, arguments[0])?,

@@ -13,6 +13,7 @@ use crate::vm::Vm;
 const LONGEST_COPIED: usize = 64 << 10;
 
 impl Vm {
+    #[inline(never)]
     pub(super) fn split(&mut self, function: Builtin, arguments: &[Reg]) -> Result<usize> {
         let (fields, separators) = self.split_targets(function, arguments)?;
         let by_pattern = function == Builtin::Patsplit;
@@ -56,7 +57,7 @@ impl Vm {
         fields.clear();
         separators.iter_mut().for_each(|separators| separators.clear());
         let each = |piece: Piece| match (piece, &mut separators) {
-            (Piece::Field(field), _) => fields.push(Value::input(field)),
+            (Piece::Field(field), _) => fields.push(Value::input_within(text, field)),
             (Piece::Separator(separator), Some(separators)) => {
                 separators.insert(&Key::index(fields.len()), Value::input(separator))
             }

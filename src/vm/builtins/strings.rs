@@ -41,6 +41,7 @@ impl Vm {
         self.length(argument)
     }
 
+    #[inline(never)]
     pub(super) fn index(&mut self, text: Reg, wanted: Reg) -> Result<usize> {
         self.lint_argument("index", text, false);
         self.lint_argument("index", wanted, false);
@@ -59,7 +60,7 @@ impl Vm {
             .map_or(0, |offset| 1 + if single_bytes { offset } else { locale.char_count(&text[..offset]) }))
     }
 
-    #[inline]
+    #[inline(never)]
     pub(super) fn change_case(&mut self, function: Builtin, dst: Reg, subject: Reg) -> Result<()> {
         if self.warnings.lint.is_on() {
             self.lint_argument(function.name(), subject, false);

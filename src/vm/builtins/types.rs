@@ -18,6 +18,7 @@ fn array_type(array: &Array) -> &'static str {
 }
 
 impl Vm {
+    #[inline(never)]
     pub(super) fn type_of(&mut self, arguments: &[Reg]) -> Result<Value> {
         let value = self.registers.get(arguments[0]).settled();
         if let Some(&details) = arguments.get(1) {
