@@ -68,8 +68,8 @@ pub struct Directive {
 #[derive(Debug)]
 pub struct Rule {
     pub pattern: Pattern,
-    /// Always present: a pattern without an action gets `{ print }`.
-    pub action: Option<Block>,
+    /// A pattern without an action gets `{ print }`.
+    pub action: Block,
     /// Bumped each time the rule is reached, before its pattern is tested.
     pub counter: CounterId,
     /// The namespace in force, or `None` for `awk`.

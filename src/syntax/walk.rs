@@ -1,6 +1,6 @@
 //! Visits every statement and expression of a program.
 
-use super::ast::{Ast, Block, Function, Part, Pattern, Rule};
+use super::ast::{Ast, Function, Part, Pattern, Rule};
 use crate::guard;
 
 /// A rule or a function.
@@ -23,13 +23,13 @@ pub fn items(ast: &Ast) -> Vec<Item<'_>> {
 impl<'a> Item<'a> {
     /// Calls `visit` on every statement and expression, each before those inside it.
     pub fn walk(self, visit: &mut dyn FnMut(Part<'a>)) {
-        let (tests, body): (_, Option<&Block>) = match self {
-            Item::Rule(Rule { pattern: Pattern::Test(test), action, .. }) => (vec![test], action.as_ref()),
-            Item::Rule(Rule { pattern: Pattern::Range(from, to), action, .. }) => (vec![from, to], action.as_ref()),
-            Item::Rule(rule) => (vec![], rule.action.as_ref()),
-            Item::Function(function) => (vec![], Some(&function.body)),
+        let (tests, body) = match self {
+            Item::Rule(Rule { pattern: Pattern::Test(test), action, .. }) => (vec![test], action),
+            Item::Rule(Rule { pattern: Pattern::Range(from, to), action, .. }) => (vec![from, to], action),
+            Item::Rule(rule) => (vec![], &rule.action),
+            Item::Function(function) => (vec![], &function.body),
         };
-        let statements = body.into_iter().flat_map(|body| &body.statements);
+        let statements = body.statements.iter();
         tests.into_iter().map(Part::Expr).chain(statements.map(Part::Stmt)).for_each(|part| walk(part, visit));
     }
 }

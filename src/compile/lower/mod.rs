@@ -169,13 +169,7 @@ impl<'a> Lowering<'a> {
             _ => None,
         };
         let mut action = Vec::new();
-        match &rule.action {
-            Some(block) => self.statements(block, pos, &mut action)?,
-            None => action.push(Stmt {
-                kind: StmtKind::Print { formatted: false, arguments: Vec::new(), redirection: None },
-                pos,
-            }),
-        }
+        self.statements(&rule.action, pos, &mut action)?;
         match condition {
             Some(condition) => {
                 let branch = Branch { counter: None, condition, body: self.add_block(action) };

@@ -35,14 +35,14 @@ impl Parser<'_> {
         let action = match self.token.kind {
             Kind::LeftBrace => {
                 let counter = self.new_counter();
-                Some(self.item_body(counter)?)
+                self.item_body(counter)?
             }
             _ if self.context != Context::Main => return Err(self.unexpected("`{' on the same line")),
             Kind::Newline | Kind::Semicolon => {
                 self.keep_comments(Gap::InHeading(counter));
                 let kind = StmtKind::Print(Print { arguments: Vec::new(), redirection: None });
                 let print = Stmt { kind, counter: self.new_counter(), pos };
-                Some(Block { statements: vec![print], counter: self.new_counter() })
+                Block { statements: vec![print], counter: self.new_counter() }
             }
             _ => return Err(self.unexpected("`{' or the end of the rule")),
         };

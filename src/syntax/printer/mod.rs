@@ -214,10 +214,9 @@ impl<'a> Printer<'a> {
         }
         self.items_printed += 1;
         self.pattern(rule);
-        match &rule.action {
-            Some(action) if matches!(rule.pattern, Pattern::Always) => self.statements_below(action),
-            Some(action) => self.statements(action),
-            None => self.indented(|printer| printer.line(rule.counter, "print")),
+        match rule.pattern {
+            Pattern::Always => self.statements_below(&rule.action),
+            _ => self.statements(&rule.action),
         }
         self.line(None, "}");
     }
@@ -235,7 +234,7 @@ impl<'a> Printer<'a> {
             }
             _ => return self.write(format!("{keyword} {{\n")),
         }
-        self.open_counted_brace(rule.action.as_ref().map_or(rule.counter, |action| action.counter));
+        self.open_counted_brace(rule.action.counter);
     }
 
     fn functions(&mut self) {
