@@ -22,7 +22,7 @@ fn macros(flags: &[&str]) -> BTreeSet<(String, Option<usize>)> {
 pub fn has_every_macro() {
     let (ours, theirs) = (macros(&["-I", repo("include").to_str().unwrap()]), macros(&[]));
     assert!(theirs.contains(&("sym_update_ns".into(), Some(3))));
-    assert_eq!(theirs.difference(&ours).collect::<Vec<_>>(), [&(String::new(), None); 0]);
+    assert_eq!(&theirs - &ours, BTreeSet::new());
 }
 
 pub fn stands_alone() {

@@ -7,6 +7,7 @@
 mod common;
 mod guide;
 mod header;
+mod linked;
 
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
@@ -73,6 +74,8 @@ fn main() {
         trial("header::macros work in C99 and C++", header::macros_work),
         trial("header::another generation is refused", header::another_generation_is_refused),
         trial("kit::misuse gets the intended compile error", misuse_gets_the_intended_error),
+        trial("linked::each interpreter has its own state", linked::each_interpreter_has_its_own_state),
+        trial("linked::an unknown host is refused", linked::an_unknown_host_is_refused),
         trial("guide::c", guide::c),
         trial("guide::rust", guide::rust),
     ]);
