@@ -211,6 +211,13 @@ pub enum Instruction {
         start: Reg,
         length: Reg,
     },
+    /// `Substr` with a `length` of 1.
+    CharAt {
+        dst: Reg,
+        subject: Reg,
+        start: Reg,
+        length: Reg,
+    },
     /// `sub` or `gsub` on `$0` if `in_record`, and otherwise on `target`. `dst` gets the count.
     Substitute {
         global: bool,
@@ -352,6 +359,11 @@ pub enum Instruction {
     Print {
         redirected: bool,
         arguments: List,
+    },
+    /// Prints the concatenation of `parts`.
+    PrintJoined {
+        redirected: bool,
+        parts: List,
     },
     /// `format` indexes `Program::formats`. Without one, the first argument is the format.
     Printf {

@@ -135,6 +135,8 @@ pub struct Program {
     pub(crate) symbols: HashMap<Name, Symbol>,
     /// The program's own global variables, in order of first mention.
     pub(crate) globals: Vec<Reg>,
+    /// Whether the program, or an extension, can tell a strnum from the number that prints the same.
+    pub(crate) sees_strnums: bool,
     /// A bit for each [`Special`] that the program names.
     pub(crate) mentioned_specials: u64,
 

@@ -125,7 +125,7 @@ impl Array {
     fn extend_to(&mut self, integer: i64) -> Option<usize> {
         if self.dense.is_empty() {
             self.base = if integer <= 1 { 0 } else { integer };
-        } else if self.dense_count < self.dense.len() / 2 && self.dense.len() == self.dense.capacity() {
+        } else if self.dense_count < self.dense.len() / 2 && integer - self.base == self.dense.capacity() as i64 {
             // A queue leaves its gaps at the front.
             let gone = self.dense.iter().take_while(|slot| slot.is_absent()).count();
             if gone > self.dense.len() / 4 {

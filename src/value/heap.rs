@@ -181,6 +181,13 @@ impl Block {
             .then_some(Measure { characters: (packed & !INVALID) as usize, valid: packed & INVALID == 0 })
     }
 
+    /// Whether the string, which has `length` bytes, has been found to have as many valid characters.
+    #[inline(always)]
+    pub unsafe fn is_known_ascii(self, length: usize) -> bool {
+        // SAFETY: the caller keeps the block alive.
+        unsafe { self.header() }.measure.get() as usize == length && length < INVALID as usize
+    }
+
     /// Records the measure of a string of `length` bytes, unless that is too long for a header and a cursor.
     #[inline]
     unsafe fn set_measure(self, measure: Measure, length: usize) {

@@ -306,6 +306,18 @@ impl Value {
         }
     }
 
+    /// The text, if it is known to be ASCII without a pass over it.
+    #[inline(always)]
+    pub fn known_ascii(&self) -> Option<&[u8]> {
+        let text = self.text()?;
+        let is_ascii = match self.block() {
+            // SAFETY: this value holds the block.
+            Some(block) => unsafe { block.is_known_ascii(text.len()) },
+            None => self.packed_ascii().is_some(),
+        };
+        is_ascii.then_some(text)
+    }
+
     /// Spares a pass over a string that was cut from an ASCII one.
     #[inline]
     pub fn note_ascii(&mut self) {

@@ -17,18 +17,17 @@ pub(super) fn apply(operator: Arithmetic, left: f64, right: f64) -> Result<f64> 
         Arithmetic::Divide if right == 0.0 => return Err(Error::fatal("division by zero attempted")),
         Arithmetic::Divide => left / right,
         Arithmetic::Modulo if right == 0.0 => return Err(Error::fatal("division by zero attempted in `%'")),
-        Arithmetic::Modulo => natural_remainder(left, right).unwrap_or_else(|| left % right),
+        Arithmetic::Modulo => integer_remainder(left, right).unwrap_or_else(|| left % right),
         Arithmetic::Power => power(left, right),
     })
 }
 
-/// The remainder of two positive integers, which the processor finds much faster than `fmod` does.
+/// The remainder of two integers, which the processor finds much faster than `fmod` does.
 #[inline(always)]
-pub(super) fn natural_remainder(left: f64, right: f64) -> Option<f64> {
+pub(super) fn integer_remainder(left: f64, right: f64) -> Option<f64> {
     let (dividend, divisor) = (truncate(left), truncate(right));
-    let exact = dividend as f64 == left && divisor as f64 == right;
-    (exact && (1..i64::MAX).contains(&dividend) && (1..i64::MAX).contains(&divisor))
-        .then(|| (dividend as u64 % divisor as u64) as i64 as f64)
+    let exact = dividend as f64 == left && divisor as f64 == right && dividend < i64::MAX;
+    (exact && divisor > 0).then(|| ((dividend.unsigned_abs() % divisor as u64) as i64 as f64).copysign(left))
 }
 
 /// An integer power goes by repeated squaring, whose last digits are the ones gawk prints.
@@ -64,8 +63,8 @@ impl Vm {
 
     #[inline(never)]
     pub(super) fn order(&mut self, left: Reg, right: Reg) -> Result<Option<Ordering>> {
-        self.scalar(left)?;
-        self.scalar(right)?;
+        self.numeric_scalar(left)?;
+        self.numeric_scalar(right)?;
         Ok(self.conversion.compare(self.registers.get(left), self.registers.get(right)))
     }
 

@@ -60,7 +60,7 @@ pub struct Config {
     /// Whether another thread may cancel the run, so that it must call `guard::poll` often.
     pub cancellable: bool,
     /// Whether the process exists for this run alone, so that the run may close inherited descriptors and
-    /// hold back the keyboard's signals during `system`.
+    /// hold back the keyboard's signals during `system`, and no embedding program sees its variables.
     pub owns_process: bool,
     /// Without it, warnings are written to the run's standard error.
     pub diagnostics: Option<Diagnostics>,

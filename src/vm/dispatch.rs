@@ -5,13 +5,13 @@
 
 use std::cmp::Ordering;
 
-use super::arithmetic::{natural_remainder, whole_part};
+use super::arithmetic::{integer_remainder, whole_part};
 use super::streams::Read;
 use super::{Outcome, Phase, Vm};
 use crate::compile::{Binary, Element, Instruction, Program, Test};
 use crate::error::Result;
 use crate::syntax::ast::Arithmetic;
-use crate::value::Value;
+use crate::value::{Value, truncate};
 
 impl Vm {
     /// Runs from `self.code.next` until the program ends or pauses, or a callback returns.
@@ -127,7 +127,7 @@ impl Vm {
                 Subtract(operands) => arithmetic!(operands, Subtract, checked, |(a, b)| Some(a - b)),
                 Multiply(operands) => arithmetic!(operands, Multiply, checked, |(a, b)| Some(a * b)),
                 Divide(operands) => arithmetic!(operands, Divide, checked, |(a, b)| (b != 0.0).then(|| a / b)),
-                Modulo(operands) => arithmetic!(operands, Modulo, checked, |(a, b)| natural_remainder(a, b)),
+                Modulo(operands) => arithmetic!(operands, Modulo, checked, |(a, b)| integer_remainder(a, b)),
                 AddNumbers(operands) => arithmetic!(operands, Add, proved, |(a, b)| Some(a + b)),
                 SubtractNumbers(operands) => arithmetic!(operands, Subtract, proved, |(a, b)| Some(a - b)),
                 MultiplyNumbers(operands) => arithmetic!(operands, Multiply, proved, |(a, b)| Some(a * b)),
@@ -179,9 +179,22 @@ impl Vm {
                 &Append { dst, tail } => call!(self.append(dst, tail))?,
                 &Release { dst } => store!(dst, Value::UNASSIGNED),
                 &Take { dst, src } => store!(dst, get_mut!(src).take()),
-                &Length { dst, src } => store!(dst, Value::number(call!(self.length(src))? as i64 as f64)),
+                &Length { dst, src } => {
+                    let length = match get!(src).known_ascii() {
+                        Some(text) => text.len(),
+                        None => call!(self.length(src))?,
+                    };
+                    store!(dst, Value::number(length as i64 as f64))
+                }
                 &Substr { to_end, dst, subject, start, length } => {
                     call!(self.substr(dst, subject, start, (!to_end).then_some(length)))?
+                }
+                &CharAt { dst, subject, start, length } => {
+                    let index = get!(start).as_number().map(|start| (truncate(start) as usize).wrapping_sub(1));
+                    match index.and_then(|index| get!(subject).known_ascii()?.get(index).copied()) {
+                        Some(byte) => store!(dst, Value::from_packed(byte.into(), 1)),
+                        None => call!(self.substr(dst, subject, start, Some(length)))?,
+                    }
                 }
                 &Substitute { global, in_record, dst, regex, replacement, target } => {
                     let count = call!(self.substitute(global, regex, replacement, (!in_record).then_some(target)))?;
@@ -251,6 +264,7 @@ impl Vm {
 
                 &Redirect { how, name, offset } => jump_if!(!call!(self.redirect(how, name))?, offset),
                 &Print { redirected, arguments } => call!(self.print(redirected, program.list(arguments)))?,
+                &PrintJoined { redirected, parts } => call!(self.print_joined(redirected, program.list(parts)))?,
                 &Printf { redirected, format, arguments } => {
                     let format = format.map(|index| &program.formats[index as usize]);
                     call!(self.printf(redirected, format, program.list(arguments)))?

@@ -14,6 +14,13 @@ pub(super) struct KeyLoop {
     pub keys: std::vec::IntoIter<Value>,
     /// Under lint, the array and its size at the start.
     watched: Option<(ArrayRef, usize)>,
+    charged: usize,
+}
+
+impl Drop for KeyLoop {
+    fn drop(&mut self) {
+        guard::refund(self.charged);
+    }
 }
 
 impl Vm {
@@ -169,12 +176,14 @@ impl Vm {
         let keys = self.keys_in_loop_order(&array)?;
         guard::reserve(&mut self.stack.loops, 1);
         let watched = self.warnings.lint.is_on().then_some((array, keys.len()));
-        self.stack.loops.push(KeyLoop { keys: keys.into_iter(), watched });
+        let charged = keys.len() * size_of::<Value>();
+        guard::charge(charged);
+        self.stack.loops.push(KeyLoop { keys: keys.into_iter(), watched, charged });
         Ok(())
     }
 
     pub(super) fn end_keys(&mut self) {
-        if let Some((array, before)) = self.stack.loops.pop().and_then(|ended| ended.watched) {
+        if let Some((array, before)) = self.stack.loops.pop().and_then(|mut ended| ended.watched.take()) {
             let after = array.borrow().len();
             if after != before {
                 self.warnings

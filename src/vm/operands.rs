@@ -4,7 +4,7 @@ use super::Vm;
 use super::diagnostics::{array_as_scalar, scalar_as_array};
 use crate::compile::{Reg, SCRATCH, Special};
 use crate::error::{Result, fatal};
-use crate::value::{ArrayRef, Kind, Value};
+use crate::value::{ArrayRef, Key, Kind, Value};
 
 impl Vm {
     /// The value in a register. An array is an error.
@@ -36,8 +36,30 @@ impl Vm {
 
     #[inline(never)]
     fn convert_to_number(&mut self, register: Reg) -> Result<f64> {
-        self.scalar(register)?;
+        self.numeric_scalar(register)?;
         Ok(self.conversion.number(self.registers.get(register)))
+    }
+
+    /// [`Vm::scalar`] for a value that may be used as a number. A variable that holds an integer from
+    /// the input, such as a loop's limit, becomes that number, unless anyone could see the difference.
+    #[inline(always)]
+    pub(super) fn numeric_scalar(&mut self, register: Reg) -> Result<()> {
+        if self.scalar(register)?.kind() == Kind::Input && self.program.registers[register.index()].name.is_some() {
+            self.simplify_strnum(register);
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn simplify_strnum(&mut self, register: Reg) {
+        let value = self.registers.get_mut(register);
+        if self.config.owns_process
+            && !self.program.sees_strnums
+            && value.packed().is_some()
+            && let Some(integer) = Key::text(value.bytes()).as_integer()
+        {
+            *value = Value::number(integer as f64);
+        }
     }
 
     /// A copy of the value that is sure to have text, for `Value::bytes`.

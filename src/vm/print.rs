@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use super::Vm;
 use super::registers::Registers;
 use super::streams::OutputId;
-use crate::compile::Reg;
+use crate::compile::{Reg, SCRATCH};
 use crate::error::{Result, fatal};
 use crate::guard;
 use crate::io::Field;
@@ -137,6 +137,20 @@ impl Vm {
                 _ => guard::append(out, self.record.text()),
             },
         }
+        self.printer.record_separator.append_bytes_to(out);
+        self.commit(output)
+    }
+
+    #[inline(never)]
+    pub(super) fn print_joined(&mut self, redirected: bool, parts: &[Reg]) -> Result<()> {
+        let output = self.output(redirected);
+        if self.streams.wants_pieces(output) {
+            self.concatenate(SCRATCH[0], parts)?;
+            return self.print_in_pieces(output, &SCRATCH[..1]);
+        }
+        self.check_scalars(parts)?;
+        let out = self.streams.buffer(output);
+        parts.iter().for_each(|&part| self.conversion.append_text(self.registers.get(part), out));
         self.printer.record_separator.append_bytes_to(out);
         self.commit(output)
     }

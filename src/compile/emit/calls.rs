@@ -120,7 +120,18 @@ impl<'a> Emitter<'a> {
             (Builtin::Substr, _) => {
                 let registers = self.operands(arguments, Effects::None);
                 let (subject, start, length) = (registers[0], registers[1], registers.get(2).copied());
-                Instruction::Substr { to_end: length.is_none(), dst, subject, start, length: length.unwrap_or(DISCARD) }
+                match length {
+                    Some(length) if !self.lint && self.constant_number(arguments[2]) == Some(1.0) => {
+                        Instruction::CharAt { dst, subject, start, length }
+                    }
+                    _ => Instruction::Substr {
+                        to_end: length.is_none(),
+                        dst,
+                        subject,
+                        start,
+                        length: length.unwrap_or(DISCARD),
+                    },
+                }
             }
             (Builtin::Sprintf, _) if let (Some(format), rest) = self.split_format(arguments) => {
                 let registers = self.operands(rest, Effects::None);

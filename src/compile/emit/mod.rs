@@ -18,8 +18,8 @@ use super::program::{CompileOptions, Constant, Function, Load, Program, Register
 use super::special::{FIXED_REGISTERS, Special};
 use super::types::Types;
 use crate::error::{Error, ErrorKind, Result};
-use crate::syntax::Pos;
 use crate::syntax::ast::Ast;
+use crate::syntax::{Builtin, Pos};
 use crate::value::format::Format;
 use assembler::{Assembler, Label};
 
@@ -92,6 +92,16 @@ pub fn emit(unit: Unit, ast: &Ast, options: &CompileOptions) -> Result<Program> 
         unit.functions.iter().enumerate().map(|(index, function)| (function.name.clone(), Symbol::Function(index))),
     );
     let (code, positions, operands) = code.finish();
+    let asks_type = |instruction: &Instruction| {
+        matches!(
+            instruction,
+            Instruction::CallBuiltin { function: Builtin::Typeof, .. }
+                | Instruction::CallIndirect { .. }
+                | Instruction::Lint(..)
+        )
+    };
+    let sees_strnums =
+        !ast.loads.is_empty() || options.observe_globals || options.historic_values || code.iter().any(asks_type);
     Ok(Program {
         options: options.clone(),
         loads: ast.loads.iter().map(|load| Load { name: load.name.clone(), pos: load.pos }).collect(),
@@ -108,6 +118,7 @@ pub fn emit(unit: Unit, ast: &Ast, options: &CompileOptions) -> Result<Program> 
         native_names: unit.nodes.native_names,
         symbols,
         globals: globals.into_iter().map(|(_, home)| home).collect(),
+        sees_strnums,
         mentioned_specials: unit.nodes.mentioned_specials,
         next_record,
         end,

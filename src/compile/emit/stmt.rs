@@ -108,10 +108,16 @@ impl Emitter<'_> {
     fn print(&mut self, formatted: bool, arguments: &[ExprId], redirection: Option<(Redirect, ExprId)>) {
         let redirection =
             redirection.map(|(how, name)| (how, self.operand(name, self.effects(arguments.iter().copied()))));
+        let joined = match arguments {
+            &[only] if let (false, ExprKind::Concat(parts)) = (formatted, &self.nodes.expr(only).kind) => {
+                Some(&parts[..])
+            }
+            _ => None,
+        };
         let (format, arguments) = match arguments {
             _ if formatted => self.split_format(arguments),
             &[only] if self.is_whole_record(only) => (None, &[][..]),
-            _ => (None, arguments),
+            _ => (None, joined.unwrap_or(arguments)),
         };
         let registers = self.operands(arguments, Effects::None);
         let (arguments, redirected, failed) = (self.code.list(&registers), redirection.is_some(), self.code.label());
@@ -120,6 +126,7 @@ impl Emitter<'_> {
         }
         self.code.emit(match formatted {
             true => Instruction::Printf { redirected, format, arguments },
+            false if joined.is_some() => Instruction::PrintJoined { redirected, parts: arguments },
             false => Instruction::Print { redirected, arguments },
         });
         self.code.place(failed);
