@@ -2,6 +2,7 @@
 
 use std::mem::ManuallyDrop;
 use std::rc::Rc;
+use std::sync::atomic::Ordering;
 
 use awk::{Error, ErrorKind, Input, Interpreter, Output, Program, Result};
 
@@ -30,22 +31,30 @@ pub fn prepare(arguments: &Arguments, reporter: &Reporter) -> Result<ManuallyDro
 /// Returns the program's exit status.
 pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<i32> {
     let mut awk = prepare(arguments, reporter)?;
-    let profile = arguments.profile_file.map(|name| Rc::new(OutputFile::create(name, reporter)));
-    if let Some(file) = profile.clone() {
-        awk.on_interrupt(signal::watch_profile_signals(), move |awk| {
-            file.write(&awk.profile()?)?;
-            if signal::has_hung_up() { Err(Error::new(ErrorKind::Cancelled, "hung up")) } else { Ok(()) }
-        });
-    }
-    let status = match awk.run() {
-        Err(error) if error.kind() == ErrorKind::Cancelled => return Ok(ERROR_STATUS),
-        status => status?,
+    let status = match arguments.profile_file {
+        Some(name) => run_profiled(&mut awk, OutputFile::create(name, reporter))?,
+        None => awk.run()?,
     };
-    if let Some(file) = profile {
-        file.write(&awk.profile()?)?;
-    }
     if let Some(name) = arguments.variables_file {
         OutputFile::create(name, reporter).write(&awk.dump_variables()?)?;
+    }
+    Ok(status)
+}
+
+/// Writes the profile at the end, and whenever a signal asks for it.
+fn run_profiled(awk: &mut Interpreter, file: OutputFile) -> Result<i32> {
+    let (file, wanted) = (Rc::new(file), signal::watch_profile_signals(awk.canceller()));
+    let same_file = file.clone();
+    awk.on_interrupt(wanted.clone(), move |awk| {
+        same_file.write(&awk.profile()?)?;
+        if signal::has_hung_up() { Err(Error::new(ErrorKind::Cancelled, "hung up")) } else { Ok(()) }
+    });
+    let (status, is_due) = match awk.run() {
+        Err(error) if error.kind() == ErrorKind::Cancelled => (ERROR_STATUS, wanted.load(Ordering::Relaxed)),
+        status => (status?, true),
+    };
+    if is_due {
+        file.write(&awk.profile()?)?;
     }
     Ok(status)
 }

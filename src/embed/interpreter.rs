@@ -270,7 +270,13 @@ impl Interpreter {
         let outcome = self.context().enter(|awk| {
             supply_input(awk.vm);
             match awk.vm.run()? {
-                Outcome::Finished(status) => awk.vm.shut_down(status).map(Some),
+                Outcome::Finished(status) => {
+                    // Like gawk, closing only warns of a failed write. A host must get an error for it.
+                    if !awk.vm.config.owns_process {
+                        awk.vm.flush_all()?;
+                    }
+                    awk.vm.shut_down(status).map(Some)
+                }
                 Outcome::NeedsInput => Ok(None),
             }
         });

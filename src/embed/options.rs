@@ -172,7 +172,7 @@ impl Options {
     }
 
     /// Lets a run treat the process as its own, as the command does: `system` holds off `SIGINT` and `SIGQUIT`,
-    /// and closing `/dev/fd/N` closes that descriptor.
+    /// closing `/dev/fd/N` closes that descriptor, and a failure of the last write is a warning with status 1.
     pub fn owns_process(mut self, owns_process: bool) -> Options {
         self.owns_process = owns_process;
         self

@@ -4,6 +4,8 @@ use std::ffi::c_int;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
+use awk::Canceller;
+
 /// Makes a write to a closed pipe an error that can be reported.
 pub fn ignore_broken_pipes() {
     // SAFETY: ignoring a signal runs no code.
@@ -23,20 +25,30 @@ pub fn die_of(signal: c_int) -> ! {
     exit_at_once(128 + signal)
 }
 
-static PROFILE_WANTED: OnceLock<Arc<AtomicBool>> = OnceLock::new();
+static PROFILE_WANTED: OnceLock<(Arc<AtomicBool>, Canceller)> = OnceLock::new();
 static HUNG_UP: AtomicBool = AtomicBool::new(false);
 
-/// Returns a flag that `SIGUSR1` and `SIGHUP` raise from now on.
-pub fn watch_profile_signals() -> Arc<AtomicBool> {
+/// Returns a flag that `SIGUSR1` and `SIGHUP` raise from now on. A program that is waiting for input does not
+/// look at the flag, so it is cancelled if it is still there a second after `SIGHUP`.
+pub fn watch_profile_signals(canceller: Canceller) -> Arc<AtomicBool> {
     extern "C" fn note(signal: c_int) {
-        HUNG_UP.fetch_or(signal == libc::SIGHUP, Ordering::Relaxed);
-        PROFILE_WANTED.get().inspect(|wanted| wanted.store(true, Ordering::Relaxed));
+        let Some((wanted, canceller)) = PROFILE_WANTED.get() else { return };
+        if signal == libc::SIGALRM {
+            return canceller.cancel();
+        }
+        if signal == libc::SIGHUP {
+            HUNG_UP.store(true, Ordering::Relaxed);
+            handle(libc::SIGALRM, note, libc::SA_RESTART);
+            // SAFETY: it touches no memory.
+            unsafe { libc::alarm(1) };
+        }
+        wanted.store(true, Ordering::Relaxed);
     }
-    let wanted = PROFILE_WANTED.get_or_init(Arc::default).clone();
+    let (wanted, _) = PROFILE_WANTED.get_or_init(|| (Arc::default(), canceller));
     for signal in [libc::SIGUSR1, libc::SIGHUP] {
         handle(signal, note, libc::SA_RESTART);
     }
-    wanted
+    wanted.clone()
 }
 
 /// Whether `SIGHUP` has come since [`watch_profile_signals`].
