@@ -326,7 +326,7 @@ typedef struct awk_two_way_processor {
     awk_bool_t (*can_take_two_way)(const char *name);
     /**
      * Follows a yes: fills in both halves, and says whether that worked. Nothing is open yet. gawk treats
-     * a half as closed while `inbuf->fd` is INVALID_HANDLE or `outbuf->fp` is NULL, so set them too.
+     * the output as closed while `outbuf->fp` is NULL, so set that too.
      */
     awk_bool_t (*take_control_of)(const char *name, awk_input_buf_t *inbuf, awk_output_buf_t *outbuf);
     /** The host's own; start it at NULL. */

@@ -6,16 +6,13 @@
  *     print "job" |& "/queue/work"
  *     while (("/queue/work" |& getline job) > 0) ...
  */
-#define _POSIX_C_SOURCE 200809L
 #include <errno.h>
-#include <fcntl.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/types.h>
-#include <unistd.h>
 
 #include <gawkapi.h>
 
@@ -100,14 +97,9 @@ static awk_bool_t open_queue(const char *name, awk_input_buf_t *input, awk_outpu
     queue_t *queue;
     (void) name;
 
-    /* Nothing goes through these, but gawk takes an end without a file to be closed. */
-    if ((input->fd = open("/dev/null", O_RDONLY | O_CLOEXEC)) < 0)
+    /* Nothing goes through this file, but gawk takes an output without one to be closed. */
+    if (!(output->fp = fopen("/dev/null", "we")))
         return awk_false;
-    if (fstat(input->fd, &input->sbuf) != 0 || !(output->fp = fopen("/dev/null", "we"))) {
-        close(input->fd);
-        input->fd = INVALID_HANDLE;
-        return awk_false;
-    }
     ezalloc(queue, queue_t *, sizeof *queue, "queue");
     emalloc(queue->bytes, char *, queue->capacity = BUFSIZ, "queue");
     queue->open_ends = 2;
