@@ -1,8 +1,7 @@
 //! Runs the program on the process's own streams.
 
-use std::mem::ManuallyDrop;
 use std::rc::Rc;
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicPtr, Ordering};
 
 use awk::{Error, ErrorKind, Input, Interpreter, Output, Program, Result};
 
@@ -13,9 +12,12 @@ use crate::sys::signal;
 
 /// An interpreter with its streams, operands and assignments in place. It is never freed: the process is
 /// about to end, and freeing large arrays would only delay that.
-pub fn prepare(arguments: &Arguments, reporter: &Reporter) -> Result<ManuallyDrop<Interpreter>> {
+pub fn prepare(arguments: &Arguments, reporter: &Reporter) -> Result<&'static mut Interpreter> {
     let program = Program::build(&arguments.sources, &arguments.options, |warning| reporter.say(warning))?;
-    let mut awk = ManuallyDrop::new(Interpreter::new(&program)?);
+    let awk = Box::leak(Box::new(Interpreter::new(&program)?));
+    // Whoever checks an extension with valgrind should not find the interpreter among the leaks.
+    static REACHABLE: AtomicPtr<Interpreter> = AtomicPtr::new(std::ptr::null_mut());
+    std::hint::black_box(&REACHABLE).store(awk, Ordering::Relaxed);
     awk.set_input(Input::stdin())?;
     awk.set_output(Output::stdout())?;
     awk.set_diagnostics(Output::stderr())?;
@@ -30,9 +32,9 @@ pub fn prepare(arguments: &Arguments, reporter: &Reporter) -> Result<ManuallyDro
 
 /// Returns the program's exit status.
 pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<i32> {
-    let mut awk = prepare(arguments, reporter)?;
+    let awk = prepare(arguments, reporter)?;
     let status = match arguments.profile_file {
-        Some(name) => run_profiled(&mut awk, OutputFile::create(name, reporter))?,
+        Some(name) => run_profiled(awk, OutputFile::create(name, reporter))?,
         None => awk.run()?,
     };
     if let Some(name) = arguments.variables_file {

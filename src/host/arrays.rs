@@ -73,11 +73,12 @@ impl Session<'_> {
         }
     }
 
+    /// Like gawk, and unlike its manual, this succeeds also if there is no such element.
     pub fn delete_element(&mut self, cookie: Cookie, index: CValue) -> Answer<()> {
         let array = self.host.arrays.borrow_mut().writable(cookie)?;
-        let existed = self.with_key(index, |_, key| array.borrow_mut().remove(key))?;
+        self.with_key(index, |_, key| array.borrow_mut().remove(key))?;
         self.consume(index);
-        if existed { Ok(()) } else { Err(Refusal::No) }
+        Ok(())
     }
 
     pub fn clear_array(&mut self, cookie: Cookie) -> Answer<()> {

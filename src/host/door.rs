@@ -13,6 +13,7 @@ use std::{fmt, ptr};
 use super::Host;
 use super::abi::flags_of;
 use super::extension::Extension;
+use super::numbers::FloatDefaults;
 use super::version::Api;
 use crate::compile::Reg;
 use crate::error::{Error, Result, Severity};
@@ -118,6 +119,7 @@ impl Door {
     ) -> Result<T> {
         vm.drain_stdout();
         self.extension.table.show_flags(flags_of(vm));
+        let _defaults = vm.conversion.format.big.as_ref().and_then(FloatDefaults::set);
         let mut padded = [0; 6];
         padded[..words.len()].copy_from_slice(words);
         let call = Call {
@@ -137,10 +139,18 @@ impl Door {
         // SAFETY: the caller vouches for the function. A jump lands inside the shim, above no Rust frame of ours.
         let returned = unsafe { oxawk_shim_call(function, &padded, call.escape.as_ptr()) };
         call.in_c.set(false);
-        match call.failure.take() {
+        let failure = call.failure.take();
+        // A jump gives 0. Any other result may own memory, so it is finished with even after a failure.
+        if returned == 0
+            && let Some(error) = failure
+        {
+            return Err(error);
+        }
+        // SAFETY: C has returned, so no callback has the interpreter.
+        let outcome = finish(&mut unsafe { call.session() }, returned);
+        match failure {
             Some(error) => Err(error),
-            // SAFETY: C has returned, so no callback has the interpreter.
-            None => finish(&mut unsafe { call.session() }, returned),
+            None => outcome,
         }
     }
 }

@@ -25,7 +25,8 @@ pub struct FlatArrays(HashMap<Cookie, Flat>);
 
 /// gawk lists an array that began with integer subscripts with all its other subscripts first.
 fn order_like_gawk(subscripts: &mut [Value]) {
-    let is_natural = |subscript: &Value| Key::of(subscript).and_then(|key| key.as_integer()).is_some_and(|key| key >= 0);
+    let is_natural =
+        |subscript: &Value| Key::of(subscript).and_then(|key| key.as_integer()).is_some_and(|key| key >= 0);
     if subscripts.first().is_some_and(is_natural) && !subscripts.iter().all(is_natural) {
         subscripts.sort_by_cached_key(is_natural);
     }

@@ -91,6 +91,13 @@ impl Loans {
         self.full |= self.recent.others.len() >= GENERATION_VALUES || self.recent.bytes >= GENERATION_BYTES;
     }
 
+    /// Keeps pinned text, unless it was the last to be kept.
+    pub fn keep_once(&mut self, value: &Value) {
+        if self.recent.others.last().is_none_or(|last| last.bytes().as_ptr() != value.bytes().as_ptr()) {
+            self.keep(value.clone());
+        }
+    }
+
     /// Keeps a big number whose structure is at `address`.
     pub fn keep_number(&mut self, number: Value, address: usize) {
         self.recent.numbers.insert(address);

@@ -6,6 +6,7 @@ use awk_ext::sys::awk_ext_id_t;
 
 use super::door::{Escape, serve};
 use crate::error::{Error, ErrorKind, Severity, shown};
+use crate::guard;
 
 unsafe extern "C" {
     fn oxawk_shim_set_reporter(reporter: unsafe extern "C" fn(Message, *const u8, usize) -> Escape);
@@ -34,7 +35,12 @@ unsafe extern "C" fn report(kind: Message, text: *const u8, length: usize) -> Es
     let escape = serve("message", |session| {
         let call = session.call;
         if kind == FATAL || (kind == LINT && session.vm.warnings.lint.fatal) {
-            call.fail(Error::new(ErrorKind::Extension, text));
+            // An extension that waits gives up this way when the run is cancelled.
+            let cancelled = guard::catch(|| {
+                guard::poll();
+                Ok(())
+            });
+            call.fail(cancelled.err().unwrap_or_else(|| Error::new(ErrorKind::Extension, text)));
             return Ok(Some(call.escape.get()));
         }
         // What follows a fatal error is most likely its consequence.

@@ -25,6 +25,8 @@ mod values;
 mod version;
 
 pub mod coerce;
+#[cfg(any(test, fuzzing))]
+pub mod fuzz;
 
 use std::cell::RefCell;
 use std::rc::Rc;

@@ -1,6 +1,6 @@
 //! GMP and MPFR numbers, which cross the API as those libraries' own structures under `-M`.
 
-use std::ffi::{CStr, c_char, c_void};
+use std::ffi::{CStr, c_char, c_int, c_long, c_void};
 use std::mem::MaybeUninit;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -68,6 +68,26 @@ impl LibraryVersions {
         };
         let supported = LibraryVersions::SUPPORTED;
         LibraryVersions { gmp: parse(gmp).unwrap_or(supported.gmp), mpfr: parse(mpfr).unwrap_or(supported.mpfr) }
+    }
+}
+
+/// While this lives, MPFR's defaults are `PREC` and `ROUNDMODE`, which extensions expect of `mpfr_init`.
+pub struct FloatDefaults(&'static gmp::Libraries, (c_long, c_int));
+
+impl FloatDefaults {
+    pub fn set(context: &BigContext) -> Option<FloatDefaults> {
+        let libraries = gmp::load().ok()?;
+        Some(FloatDefaults(
+            libraries,
+            libraries.replace_float_defaults((context.precision() as _, context.rounding() as _)),
+        ))
+    }
+}
+
+impl Drop for FloatDefaults {
+    #[cold]
+    fn drop(&mut self) {
+        self.0.replace_float_defaults(self.1);
     }
 }
 

@@ -97,9 +97,9 @@ fn examine(trial: impl Fn((i32, i32)) -> io::Result<Vec<u8>>) -> io::Result<Find
     Ok(survived.map_or(Finding::Exits(complaint), Finding::Guessed))
 }
 
-/// Reads `my version (2, 0)` from gawk 4's header or `my version (API 2.0)` from gawk 5's.
+/// Reads the first `version (2, 0)`, from gawk 4's header, or `version (API 2.0)`, from gawk 5's and ours.
 fn stated_version(output: &str) -> Option<Finding> {
-    let (before, after) = output.split_once("my version (")?;
+    let (before, after) = output.split_once("version (")?;
     if before.contains("GMP version") || before.contains("MPFR version") {
         return None;
     }

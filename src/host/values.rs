@@ -90,8 +90,12 @@ impl Host {
     #[inline(always)]
     pub(super) fn prepare(&self, value: &mut Value, wanted: ValueType, place: Place) {
         match (value.kind(), wanted) {
-            (Kind::String | Kind::Input | Kind::Regex, _) if value.is_pinned() => {}
             (Kind::String | Kind::Input | Kind::Regex, ValueType::Number) => {}
+            // This may be a copy of a field, which would be gone long before the record is.
+            (Kind::Input, _) if value.is_pinned() && place == Place::Argument => {
+                self.loans.borrow_mut().keep_once(value)
+            }
+            (Kind::String | Kind::Input | Kind::Regex, _) if value.is_pinned() => {}
             (Kind::String | Kind::Input | Kind::Regex, _) => self.loans.borrow_mut().pin(value),
             (Kind::Untyped | Kind::Undecided, _) => match wanted {
                 ValueType::Array if place == Place::Argument => drop(value.use_as_array()),

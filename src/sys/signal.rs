@@ -68,8 +68,8 @@ fn handle(signal: c_int, handler: extern "C" fn(c_int), flags: c_int) {
 /// It must do only what a signal handler may.
 pub fn on_fatal_signals(signals: &[c_int], handler: extern "C" fn(c_int)) {
     const STACK_SIZE: usize = 256 << 10;
-    let memory = Box::leak(Box::<[u8]>::new_uninit_slice(STACK_SIZE));
-    let stack = libc::stack_t { ss_sp: memory.as_mut_ptr().cast(), ss_flags: 0, ss_size: STACK_SIZE };
+    static mut STACK: [u8; STACK_SIZE] = [0; STACK_SIZE];
+    let stack = libc::stack_t { ss_sp: (&raw mut STACK).cast(), ss_flags: 0, ss_size: STACK_SIZE };
     // SAFETY: the memory is never freed or used for anything else.
     unsafe { libc::sigaltstack(&stack, std::ptr::null_mut()) };
     for &signal in signals {

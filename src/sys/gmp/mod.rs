@@ -75,7 +75,10 @@ functions! { MpfrFunctions, "mpfr_":
     set neg sqrt exp log sin cos: fn(*mut Mpfr, *const Mpfr, Rounding) -> c_int;
     add sub mul div fmod pow atan2: fn(*mut Mpfr, *const Mpfr, *const Mpfr, Rounding) -> c_int;
     setsign: fn(*mut Mpfr, *const Mpfr, c_int, Rounding) -> c_int;
-    get_emin get_emax: fn() -> c_long;
+    get_emin get_emax get_default_prec: fn() -> c_long;
+    set_default_prec: fn(c_long);
+    get_default_rounding_mode: fn() -> c_int;
+    set_default_rounding_mode: fn(c_int);
     set_emin set_emax: fn(c_long) -> c_int;
     check_range subnormalize: fn(*mut Mpfr, c_int, Rounding) -> c_int;
     urandomb: fn(*mut Mpfr, *mut RandomState) -> c_int;
@@ -109,6 +112,17 @@ impl Libraries {
                 mpfr,
                 _handles: [gmp_handle, mpfr_handle],
             })
+        }
+    }
+
+    /// Sets the precision and rounding that MPFR uses on this thread where none is given, and returns the old ones.
+    pub fn replace_float_defaults(&self, (precision, rounding): (c_long, c_int)) -> (c_long, c_int) {
+        // SAFETY: these only read and write MPFR's thread-local settings.
+        unsafe {
+            let old = ((self.mpfr.get_default_prec)(), (self.mpfr.get_default_rounding_mode)());
+            (self.mpfr.set_default_prec)(precision.max(1));
+            (self.mpfr.set_default_rounding_mode)(rounding);
+            old
         }
     }
 

@@ -160,7 +160,9 @@ impl Vm {
     #[inline(never)]
     fn commit_due(&mut self, id: OutputId) -> Result<()> {
         if self.streams.output(id).hook.is_some() {
-            self.commit_piece(id)?;
+            if !self.streams.buffer(id).is_empty() {
+                self.commit_piece(id)?;
+            }
             let flushes = self.streams.output(id).flushing != Flushing::Automatic;
             return if flushes { self.flush_output(id, "print").map(drop) } else { Ok(()) };
         }
@@ -185,7 +187,7 @@ impl Vm {
     pub(in crate::vm) fn commit_piece(&mut self, id: OutputId) -> Result<()> {
         self.count_output(id)?;
         let output = self.streams.output(id);
-        let Some(hook) = output.hook.clone().filter(|_| !output.writer.buffer().is_empty()) else { return Ok(()) };
+        let Some(hook) = output.hook.clone() else { return Ok(()) };
         let (mut piece, _shield) = (output.writer.take(), output.shield_hook());
         let written = hook.write(self, &piece)?;
         piece.clear();
