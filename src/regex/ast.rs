@@ -20,7 +20,7 @@ pub enum Atom {
 }
 
 /// What lies on one side of a position.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Side {
     Edge,
     Word,

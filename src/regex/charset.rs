@@ -202,6 +202,7 @@ fn base_letter(character: char) -> char {
 /// A rule for the members of a set that are longer than a byte.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Wide {
+    One(Symbol),
     Range(Symbol, Symbol),
     Class(Class),
     BaseLetter(char),
@@ -210,6 +211,7 @@ enum Wide {
 impl Wide {
     fn contains(self, character: char) -> bool {
         match self {
+            Wide::One(symbol) => symbol == character.into(),
             Wide::Range(first, last) => (first..=last).contains(&character.into()),
             Wide::Class(class) => class.contains(character),
             Wide::BaseLetter(base) => base_letter(character) == base,
@@ -244,7 +246,7 @@ impl CharSet {
         if symbol < narrow_limit(locale) {
             self.narrow.insert(symbol as u8);
         } else if symbol < INVALID {
-            self.wide.push(Wide::Range(symbol, symbol));
+            self.wide.push(Wide::One(symbol));
         }
     }
 
@@ -291,7 +293,7 @@ impl CharSet {
     /// The wide members, if they were listed one by one.
     pub fn listed_wide_members(&self) -> Option<Vec<Symbol>> {
         let single = |rule: &Wide| match *rule {
-            Wide::Range(first, last) if first == last => Some(first),
+            Wide::One(symbol) => Some(symbol),
             _ => None,
         };
         if self.wide_negated { None } else { self.wide.iter().map(single).collect() }
@@ -303,9 +305,11 @@ impl CharSet {
     }
 
     fn has_wide(&self, symbol: Symbol, locale: &Locale) -> bool {
-        let listed = |symbol| char::from_u32(symbol).is_some_and(|c| self.wide.iter().any(|rule| rule.contains(c)));
-        let folds_to_symbol = |other| listed(other) && cases(other, locale).contains(&symbol);
-        let found = listed(symbol) || (self.ignore_case && cases(symbol, locale).into_iter().any(folds_to_symbol));
+        let listed = char::from_u32(symbol).is_some_and(|c| self.wide.iter().any(|rule| rule.contains(c)));
+        // Single members had their cases added. Ranges are too long for that, so they are folded here.
+        let holds = |rule: &Wide, other| matches!(*rule, Wide::Range(first, last) if (first..=last).contains(&other));
+        let folds = |other| self.wide.iter().any(|rule| holds(rule, other)) && cases(other, locale).contains(&symbol);
+        let found = listed || (self.ignore_case && cases(symbol, locale).into_iter().any(folds));
         symbol < INVALID && found != self.wide_negated
     }
 }

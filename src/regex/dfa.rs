@@ -10,7 +10,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::alphabet::{Alphabet, EDGE, WIDE};
-use super::ast::{Atom, Pattern, Side};
+use super::ast::{Pattern, Side};
 use super::charset::{self, Symbol};
 use super::nfa::{Direction, Nfa, Step};
 use crate::guard;
@@ -20,6 +20,8 @@ const CAPACITY: usize = 8 << 20;
 /// How many bytes are scanned between checks for cancellation.
 pub const POLL_INTERVAL: usize = 1 << 20;
 const SPARE_COLUMNS: usize = 4;
+/// The number of steps from which a DFA remembers how its matches begin.
+const LARGE_NFA: usize = 64;
 
 // A state's key is a header and then each cohort's steps, closed by `COHORT_END`. The header's low bits are the `Side`
 // of the character just read.
@@ -93,6 +95,7 @@ pub struct Dfa {
     keys: Vec<Key>,
     rows: HashMap<Key, u32>,
     starts: [Option<u32>; STARTS],
+    first_steps: HashMap<((Side, Side), usize), (Key, bool)>,
     bytes: usize,
     /// The round in which each step was last visited.
     visited: Vec<u64>,
@@ -116,6 +119,7 @@ impl Dfa {
             keys: Vec::new(),
             rows: HashMap::default(),
             starts: [None; STARTS],
+            first_steps: HashMap::default(),
             bytes: 0,
             round: 0,
             pending: Vec::new(),
@@ -206,7 +210,7 @@ impl Dfa {
     /// If nothing that could follow would change the scan's result, completes it and returns true.
     pub fn settle(&mut self, scan: &mut Scan) -> bool {
         let key = self.key(scan.state);
-        let outcomes = Side::ALL.map(|ahead| self.follow(&key, ahead, |_, _| true));
+        let outcomes = Side::ALL.map(|ahead| self.follow(&key, ahead, None));
         let settled = outcomes.iter().all(|&events| events & DEAD != 0 && events == outcomes[0]);
         if settled {
             scan.note(outcomes[0]);
@@ -260,9 +264,8 @@ impl Dfa {
             self.forget();
             state = self.state(&key);
         }
-        let symbol = self.alphabet.examples[column];
-        let ahead = if column == EDGE { Side::Edge } else { self.pattern.side_of(symbol) };
-        let events = self.follow(&key, ahead, |pattern, atom| column != EDGE && pattern.accepts(atom, symbol));
+        let ahead = if column == EDGE { Side::Edge } else { self.pattern.side_of(self.alphabet.examples[column]) };
+        let events = self.follow(&key, ahead, Some(column));
         let next_key = std::mem::take(&mut self.next_key);
         let transition = Transition { next: if events & DEAD == 0 { self.state(&next_key) } else { 0 }, events };
         self.next_key = next_key;
@@ -277,25 +280,35 @@ impl Dfa {
         self.table.clear();
         self.keys.clear();
         self.rows.clear();
+        self.first_steps.clear();
         (self.starts, self.bytes) = ([None; STARTS], 0);
     }
 
-    /// Leaves in `next_key` the state after a character, and returns the events on the way.
-    fn follow(&mut self, key: &[u32], ahead: Side, accepts: impl Fn(&Pattern, Atom) -> bool) -> u32 {
+    /// Leaves in `next_key` the state after a character of `column`, or of all columns at once, and returns the events
+    /// on the way.
+    fn follow(&mut self, key: &[u32], ahead: Side, column: Option<usize>) -> u32 {
         let header = key[0];
         let behind = Side::ALL[(header & SIDE_BITS) as usize];
         let sides = if self.direction == Direction::Forward { (behind, ahead) } else { (ahead, behind) };
         let newborn = (header & (UNANCHORED | AT_ORIGIN) != 0).then_some(&[0, COHORT_END][..]);
         let (mut next_header, mut events) = (ahead as u32 | header & (UNANCHORED | NONEMPTY | SHORTEST), 0);
+        let first_steps = column.filter(|_| newborn.is_some()).and_then(|column| self.first_steps(sides, column));
         self.round += 1;
         self.next_key.clear();
         self.next_key.push(0);
         for (age, cohort) in key[1..].split_inclusive(|&step| step == COHORT_END).chain(newborn).enumerate() {
             let is_origin = age == 0 && header & (AT_ORIGIN | ORIGIN_LIVES) != 0;
             let length = self.next_key.len();
-            let accepted = self.follow_cohort(&cohort[..cohort.len() - 1], sides, &accepts);
             // Only a newborn cohort holds step 0, since no character leads there.
-            let matched = accepted && !(cohort[0] == 0 && header & NONEMPTY != 0);
+            let is_newborn = cohort[0] == 0;
+            let accepted = match first_steps.as_ref().filter(|_| is_newborn) {
+                Some((steps, accepted)) => {
+                    self.next_key.extend(steps.iter().filter(|&&step| self.visited[step as usize - 1] != self.round));
+                    *accepted
+                }
+                None => self.follow_cohort(&cohort[..cohort.len() - 1], sides, column),
+            };
+            let matched = accepted && !(is_newborn && header & NONEMPTY != 0);
             if matched && header & SHORTEST != 0 {
                 self.next_key.truncate(length);
             } else if self.next_key.len() > length {
@@ -317,19 +330,32 @@ impl Dfa {
         }
     }
 
+    /// For a large NFA, what `follow_cohort` makes of a newborn cohort on its own. With thousands of branches, working
+    /// that out again would be most of the cost of each transition.
+    fn first_steps(&mut self, sides: (Side, Side), column: usize) -> Option<(Key, bool)> {
+        if self.nfa.steps.len() < LARGE_NFA {
+            return None;
+        } else if !self.first_steps.contains_key(&(sides, column)) {
+            self.round += 1;
+            self.next_key.clear();
+            let accepted = self.follow_cohort(&[0], sides, Some(column));
+            self.bytes += size_of_val(&self.next_key[..]);
+            self.first_steps.insert((sides, column), (self.next_key[..].into(), accepted));
+        }
+        self.first_steps.get(&(sides, column)).cloned()
+    }
+
     /// Adds to `next_key` where the character takes `steps`, and returns whether they accept before it.
-    fn follow_cohort(
-        &mut self,
-        steps: &[u32],
-        (before, after): (Side, Side),
-        accepts: impl Fn(&Pattern, Atom) -> bool,
-    ) -> bool {
+    fn follow_cohort(&mut self, steps: &[u32], (before, after): (Side, Side), column: Option<usize>) -> bool {
+        let accepts = |atom| {
+            column.is_none_or(|column| column != EDGE && self.pattern.accepts(atom, self.alphabet.examples[column]))
+        };
         let mut accepted = false;
         self.pending.extend_from_slice(steps);
         while let Some(mut index) = self.pending.pop() {
             while std::mem::replace(&mut self.visited[index as usize], self.round) != self.round {
                 match self.nfa.steps[index as usize] {
-                    Step::Consume(atom) if accepts(&self.pattern, atom) => self.next_key.push(index + 1),
+                    Step::Consume(atom) if accepts(atom) => self.next_key.push(index + 1),
                     Step::Consume(_) => {}
                     Step::Accept => accepted = true,
                     Step::Look(look) if !look.holds(before, after) => {}

@@ -42,6 +42,20 @@ const EXPRESSIONS: &[&str] = &[
     "kind(<e>)",
     "pick(<e>, <e>)",
     "sum(<small>, <e>)",
+    "substr(<e>, <odd>, <odd>)",
+    "(<e> <arithmetic> <huge>)",
+    "(<e> % <huge>)",
+    "(+<e>)",
+    "(<variable> = <e>)",
+    "(<variable> <arithmetic>= <e>)",
+    "(<variable>++)",
+    "(--<array>[<key>])",
+    "$(length(<e>) % 4)",
+    "strtonum(<e> \"\")",
+    "(<e> ~ typed)",
+    "@chosen(<e>, <e>)",
+    "match(<e>, <regex>)",
+    "bump()",
 ];
 
 const STATEMENTS: &[&str] = &[
@@ -74,6 +88,19 @@ const STATEMENTS: &[&str] = &[
     "$0 = substr(<e> \" \" <e>, 1, 40)",
     "$1 = $1",
     "<setting>",
+    "NF++",
+    "$(NF + 2) = <e>",
+    "<variable> = $<small>; $0 = \"p q\"; print <variable>",
+    "<variable> = <variable> substr(<e>, 1, 3) <literal>",
+    "print <e> <e> <e>",
+    "print <array>[<key>] <comparison> <leaf>, <array>[<key>] + 1",
+    "count = asort(<array>, sorted); while (count) print sorted[count--] + 0",
+    "print asorti(<array>, sorted), sorted[1]",
+    "print split(<e>, <array>, /[,1]/, sorted), length(sorted)",
+    "print patsplit(<e> \"\", <array>, <regex>)",
+    "print match(<e>, /([a-z])([0-9b]*)/, <array>)",
+    "print fresh(<key>, <e>)",
+    "for (k in <array>) if (k <comparison> <leaf>) delete <array>[k]",
 ];
 
 const COMPOUNDS: &[&str] = &[
@@ -97,6 +124,12 @@ const SETTINGS: &[&str] = &[
     "CONVFMT = \"%.2g\"",
     "OFMT = \"%.3f\"",
     "IGNORECASE = 1",
+    "FS = \"\"",
+    "FIELDWIDTHS = \"2 1:3 *\"",
+    "FPAT = \"[a-z]+|[0-9]\"",
+    "RS = \" \"",
+    "ORS = \";\"",
+    "NR = 7",
 ];
 
 const LIBRARY: &str = r#"function kind(v) { return typeof(v) ~ /^un/ ? "unset" : typeof(v) }
@@ -104,8 +137,11 @@ function pick(p, q,  r) { r = p; if (q > r) r = q; p = "changed"; return r }
 function sum(count, v) { return count > 0 ? v + sum(count - 1, v) : 0 }
 function fill(array, key, v) { array[key] = v }
 function get(array, key) { return key in array ? array[key] : "none" }
+function fresh(key, v,  local) { fill(local, key, v); return length(local) local[key] }
+function bump() { z = length(z) + 1; return z }
 function show(array,  key) { for (key in array) print key, array[key] }
 BEGIN { PROCINFO["sorted_in"] = "@ind_str_asc"; split("", A); split("", B); split("", nested) }
+BEGIN { typed = @/^[0-9a]/; chosen = "pick" }
 "#;
 
 /// Lines of text, of which the statements can be left out one by one.
@@ -195,6 +231,8 @@ fn words(kind: &str) -> &'static str {
         "key" => r#"0 1 2 3 (-1) 0.5 "1" "01" "a" "" $1 $2 NR <variable>"#,
         "place" => "<variable> <variable> $1 $2 $4 <array>[<key>] <array>[<key>] <array>[<key>,<key>]",
         "small" => "0 1 2 3",
+        "odd" => "(-1) 0 0.5 1.5 2.5 2 100",
+        "huge" => "2147483648 4294967297 9007199254740992 9223372036854775807 1e30",
         "divisor" => "2 3 7 0.5 (-4)",
         "arithmetic" => "+ + - *",
         "comparison" => "< <= == != >= >",
