@@ -60,7 +60,7 @@ def main(oxawk: str) -> None:
     save("printf", combined(rng, found(rb'printf ?\(?"([^"]*%[^"]*)"', cases), numbers, numbers, texts))
     save("records", combined(rng, record_separators * 20, field_separators, texts))
     save("rwarray", [rwarray_file(oxawk), rwarray_file(oxawk, "-M")])
-    save("extension_api", (rng.randbytes(200) for _ in range(50)))
+    save("extension_api", (rng.randbytes(rng.randrange(200, 1500)) for _ in range(50)))
 
 
 if __name__ == "__main__":

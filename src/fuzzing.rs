@@ -2,6 +2,7 @@
 
 pub use crate::bundled::rwarray::fuzz as rwarray;
 use crate::error::Warnings;
+pub use crate::host::fuzz::fuzz as extension_api;
 use crate::regex::{Dialect, Regex, RegexOptions, cross_check};
 use crate::text::Locale;
 

@@ -1,6 +1,7 @@
 //! Generates programs that end soon, keep their strings short, and use no files or commands.
 //!
-//! A template is awk text in which `<name>` stands for a random piece of the kind of that name.
+//! A template is awk text in which `<name>` stands for a random piece of the kind of that name. No array element
+//! is made by merely reading it, since gawk 5.2 mishandles such elements.
 
 use crate::random::Random;
 
@@ -72,11 +73,12 @@ const STATEMENTS: &[&str] = &[
     "print --<place>",
     "print <variable>++ + <literal>",
     "print <variable> <arithmetic> (<variable> = <e>)",
-    "n = <small>; print n + 1, n / 2, n <comparison> <leaf>",
+    "n = <small>; print n + 1, n / 2, (n <comparison> <leaf>)",
     "delete <array>[<key>]",
     "delete <array>",
     "print split(<e>, <array><separator>)",
-    "print sub(<regex>, \"<replacement>\", <variable>), sub(<regex>, \"<replacement>\", <array>[<key>])",
+    "print sub(<regex>, \"<replacement>\", <variable>)",
+    "if (1 in A) print sub(<regex>, \"<replacement>\", A[1])",
     "if (NF > 1) print sub(<regex>, \"<replacement>\", $2), sub(<regex>, \"<replacement>\")",
     "print gsub(<regex>, \"<letters>\", <variable>); x = substr(x, 1, 30); y = substr(y, 1, 30); z = substr(z, 1, 30)",
     "print match(<e>, <regex>), RSTART, RLENGTH",
@@ -93,7 +95,6 @@ const STATEMENTS: &[&str] = &[
     "<variable> = $<small>; $0 = \"p q\"; print <variable>",
     "<variable> = <variable> substr(<e>, 1, 3) <literal>",
     "print <e> <e> <e>",
-    "print <array>[<key>] <comparison> <leaf>, <array>[<key>] + 1",
     "count = asort(<array>, sorted); while (count) print sorted[count--] + 0",
     "print asorti(<array>, sorted), sorted[1]",
     "print split(<e>, <array>, /[,1]/, sorted), length(sorted)",
