@@ -57,7 +57,11 @@ impl Session<'_> {
         if value.is_array() {
             self.check_for_cycle(cookie, &array, &value)?;
         }
-        self.with_key(index, |_, key| array.borrow_mut().insert(key, value))?;
+        self.with_key(
+            index,
+            #[inline(always)]
+            |_, key| array.borrow_mut().insert(key, value),
+        )?;
         self.consume_both(index, given);
         Ok(())
     }

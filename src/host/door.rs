@@ -4,14 +4,13 @@
 //! innermost call of each thread is kept in a thread-local. While C runs, the interpreter is reached only
 //! through the pointer in that [`Call`], and each callback borrows from it afresh.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell, RefMut};
 use std::ffi::c_void;
 use std::rc::Rc;
 use std::sync::Once;
 use std::{fmt, ptr};
 
 use super::Host;
-use super::abi::flags_of;
 use super::extension::Extension;
 use super::numbers::FloatDefaults;
 use super::version::Api;
@@ -46,14 +45,20 @@ pub struct Call<'a> {
     pub what: &'a str,
     /// The registers of an awk function's arguments.
     pub arguments: &'a [Reg],
-    /// The arguments whose variables the extension has assigned to since, as they were.
-    pub replaced_arguments: RefCell<Vec<(Reg, Value)>>,
     vm: *mut Vm,
     /// False while a callback has the interpreter borrowed.
     in_c: Cell<bool>,
     pub escape: Cell<Escape>,
+    incidents: OnceCell<Box<RefCell<Incidents>>>,
+}
+
+/// What happens in few calls, kept apart so that the others do not pay for it.
+#[derive(Default)]
+pub struct Incidents {
     /// The first fatal error, which is raised when the extension has returned or been left.
-    failure: RefCell<Option<Error>>,
+    pub failure: Option<Error>,
+    /// The arguments whose variables the extension has assigned to since, as they were.
+    pub replaced_arguments: Vec<(Reg, Value)>,
 }
 
 /// What a callback works with.
@@ -118,7 +123,7 @@ impl Door {
         finish: impl FnOnce(&mut Session, usize) -> Result<T>,
     ) -> Result<T> {
         vm.drain_stdout();
-        self.extension.table.show_flags(flags_of(vm));
+        self.extension.table.show_flags(self.host.fixed_flags, vm.warnings.lint.is_on());
         let _defaults = vm.conversion.format.big.as_ref().and_then(FloatDefaults::set);
         let mut padded = [0; 6];
         padded[..words.len()].copy_from_slice(words);
@@ -126,11 +131,10 @@ impl Door {
             door: self,
             what,
             arguments,
-            replaced_arguments: RefCell::default(),
             vm,
             in_c: Cell::new(true),
             escape: Cell::new(ptr::null_mut()),
-            failure: RefCell::new(None),
+            incidents: OnceCell::new(),
         };
         let outer = Restore(CURRENT.replace(ptr::from_ref(&call).cast()));
         if outer.0.is_null() {
@@ -139,7 +143,7 @@ impl Door {
         // SAFETY: the caller vouches for the function. A jump lands inside the shim, above no Rust frame of ours.
         let returned = unsafe { oxawk_shim_call(function, &padded, call.escape.as_ptr()) };
         call.in_c.set(false);
-        let failure = call.failure.take();
+        let failure = call.incidents().and_then(|mut incidents| incidents.failure.take());
         // A jump gives 0. Any other result may own memory, so it is finished with even after a failure.
         if returned == 0
             && let Some(error) = failure
@@ -165,13 +169,19 @@ impl Call<'_> {
         Session { vm, host: &self.door.host, api: self.door.extension.api, call: self }
     }
 
-    #[cold]
-    pub fn fail(&self, error: Error) {
-        self.failure.borrow_mut().get_or_insert(error);
+    #[inline(always)]
+    pub fn incidents(&self) -> Option<RefMut<'_, Incidents>> {
+        self.incidents.get().map(|incidents| incidents.borrow_mut())
     }
 
-    pub fn has_failed(&self) -> bool {
-        self.failure.borrow().is_some()
+    #[cold]
+    pub fn note_incident(&self) -> RefMut<'_, Incidents> {
+        self.incidents.get_or_init(Box::default).borrow_mut()
+    }
+
+    #[cold]
+    pub fn fail(&self, error: Error) {
+        self.note_incident().failure.get_or_insert(error);
     }
 }
 

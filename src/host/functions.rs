@@ -6,12 +6,12 @@ use std::rc::Rc;
 
 use awk_ext::sys::awk_value_t;
 
-use super::abi::{FunctionRecord, read_value};
+use super::abi::{FunctionRecord, read_common_value, read_value};
 use super::coerce::{Place, ValueType};
 use super::door::{Answer, Door, Refusal, Session};
 use super::handles::Cookie;
 use super::symbols::qualified;
-use super::values::{CValue, Reply};
+use super::values::{CValue, Reply, Text};
 use crate::compile::Reg;
 use crate::error::{Result, Severity, fatal, shown};
 use crate::syntax::is_reserved;
@@ -35,16 +35,12 @@ impl NativeFunction for Function {
         // SAFETY: these are the arguments of every generation's functions. API 1's ignore the third.
         unsafe {
             self.door.call_then(vm, &self.name, arguments, self.record.function(), &words, |session, returned| {
-                let value = read_value(session.api, returned as *const awk_value_t)
-                    .and_then(|given| session.take_result(given));
-                match value {
-                    Ok(value) => Ok(value),
-                    Err(Refusal::Fatal(error)) => Err(error),
-                    Err(Refusal::Misuse(problem)) => {
-                        session.report_misuse("the result", problem).map(|()| Value::UNASSIGNED)
-                    }
-                    Err(Refusal::No) => Ok(Value::UNASSIGNED),
+                let returned = returned as *const awk_value_t;
+                match read_common_value(session.api, returned) {
+                    Some(given) => session.accept(given).inspect(|_| session.consume(given)),
+                    None => session.take_result(returned),
                 }
+                .or_else(|refusal| session.refuse_result(refusal))
             })
         }
     }
@@ -91,24 +87,47 @@ impl Session<'_> {
     }
 
     #[inline(always)]
+    fn undisturbed_argument(&self, position: usize) -> Option<Reg> {
+        self.call.arguments.get(position).copied().filter(|_| self.call.incidents().is_none())
+    }
+
+    /// A shortcut for [`Session::argument`], when a number is asked for and is there.
+    #[inline(always)]
+    pub fn number_argument(&self, position: usize) -> Option<f64> {
+        self.vm
+            .register(self.undisturbed_argument(position)?)
+            .as_number()
+            .filter(|_| self.vm.conversion.format.big.is_none())
+    }
+
+    /// Likewise for a string that has an address, or is short and temporary and so can be copied.
+    #[inline(always)]
+    pub fn string_argument(&self, position: usize) -> Option<Text> {
+        let register = self.undisturbed_argument(position)?;
+        let value = self.vm.register(register);
+        if value.is_pinned() {
+            if value.kind() == Kind::Input {
+                self.host.loans.borrow_mut().keep_once(value);
+            }
+            return Some(Text::of_pinned(value));
+        }
+        let is_temporary =
+            register.index() > self.host.last_constant && self.vm.program().registers[register.index()].name.is_none();
+        is_temporary.then(|| Text::of_temporary(value, &mut self.host.loans.borrow_mut()))?
+    }
+
     pub fn argument(&mut self, position: usize, wanted: ValueType) -> Answer<Reply> {
         let register = *self.call.arguments.get(position).ok_or(Refusal::No)?;
-        if !self.call.replaced_arguments.borrow().is_empty()
-            && let Some(reply) = self.replaced_argument(register, wanted)
+        // Scalars are passed by value, though a variable's own register carries them.
+        if let Some(mut incidents) = self.call.incidents()
+            && let Some((_, value)) =
+                incidents.replaced_arguments.iter_mut().find(|(replaced, _)| *replaced == register)
         {
-            return Ok(reply);
+            self.host.prepare(value, wanted, Place::Argument);
+            return Ok(self.lend(value, wanted, Place::Argument, None));
         }
         self.host.prepare(self.vm.register_mut(register), wanted, Place::Argument);
         Ok(self.lend(self.vm.register(register), wanted, Place::Argument, Some(Global::Register(register))))
-    }
-
-    /// Scalars are passed by value, though a variable's own register carries them.
-    #[cold]
-    fn replaced_argument(&self, register: Reg, wanted: ValueType) -> Option<Reply> {
-        let mut replaced = self.call.replaced_arguments.borrow_mut();
-        let (_, value) = replaced.iter_mut().find(|(replaced, _)| *replaced == register)?;
-        self.host.prepare(value, wanted, Place::Argument);
-        Some(self.lend(value, wanted, Place::Argument, None))
     }
 
     pub fn set_argument(&mut self, position: usize, cookie: Cookie) -> Answer<()> {
@@ -122,8 +141,21 @@ impl Session<'_> {
         Ok(())
     }
 
-    #[inline(always)]
-    fn take_result(&mut self, given: CValue) -> Answer<Value> {
+    #[cold]
+    fn refuse_result(&mut self, refusal: Refusal) -> Result<Value> {
+        match refusal {
+            Refusal::Fatal(error) => Err(error),
+            Refusal::Misuse(problem) => self.report_misuse("the result", problem).map(|()| Value::UNASSIGNED),
+            Refusal::No => Ok(Value::UNASSIGNED),
+        }
+    }
+
+    /// # Safety
+    /// As for [`read_value`].
+    #[inline(never)]
+    unsafe fn take_result(&mut self, result: *const awk_value_t) -> Answer<Value> {
+        // SAFETY: the caller's promise.
+        let given = unsafe { read_value(self.api, result) }?;
         if let CValue::Array(_) = given {
             return Err(fatal!("{}: a function cannot return an array", self.call.what).into());
         }

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use awk_ext::sys::DlLoad;
 
-use super::abi::Table;
+use super::abi::{self, Table};
 use super::door::{self, Door};
 use super::extension::{Extension, Origin};
 use super::library::Library;
@@ -166,7 +166,8 @@ fn start_hosting(vm: &mut Vm) -> Rc<Host> {
     for source in 0..=program.positions.iter().map(|position| position.source).max().unwrap_or(0) {
         program.sources.location(Pos { source, offset: 0 });
     }
-    let host = Rc::new(Host::default());
+    let last_constant = program.constants.iter().map(|(register, _)| register.index()).max().unwrap_or(0);
+    let host = Rc::new(Host { fixed_flags: abi::fixed_flags(vm), last_constant, ..Host::default() });
     vm.host = Some(host.clone());
     host
 }

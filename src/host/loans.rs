@@ -19,6 +19,8 @@ struct Generation {
     /// Short strings by their bytes and length, so that lending one again allocates nothing.
     short: HashMap<u128, Value>,
     others: Vec<Value>,
+    /// Copies of short temporary strings. It never grows, so they never move.
+    copies: Vec<u128>,
     bytes: usize,
     /// The addresses of the GMP and MPFR structures among `others`.
     numbers: HashSet<usize>,
@@ -42,6 +44,22 @@ impl Loans {
         if !value.is_pinned() {
             self.pin_anew(value);
         }
+    }
+
+    /// The address of a terminated copy of a [`Value::packed`] string, unless this call has had too many.
+    /// Like all our text, it is not on a word boundary.
+    #[inline(always)]
+    pub fn copy_short(&mut self, bytes: u128) -> Option<*const u8> {
+        let copies = &mut self.recent.copies;
+        if copies.len() == copies.capacity() {
+            if !copies.is_empty() {
+                self.full = true;
+                return None;
+            }
+            copies.reserve_exact(GENERATION_VALUES);
+        }
+        copies.push(bytes << 8);
+        Some(copies.as_mut_ptr().wrapping_add(copies.len() - 1).cast::<u8>().wrapping_add(1))
     }
 
     fn pin_anew(&mut self, value: &mut Value) {
@@ -125,10 +143,11 @@ impl Loans {
     #[cold]
     fn start_generation(&mut self) {
         std::mem::swap(&mut self.recent, &mut self.older);
-        let Generation { short, others, bytes, numbers } = &mut self.recent;
+        let Generation { short, others, copies, bytes, numbers } = &mut self.recent;
         short.clear();
         short.shrink_to(2 * GENERATION_VALUES);
         numbers.clear();
+        copies.clear();
         others.clear();
         others.shrink_to(2 * GENERATION_VALUES);
         (*bytes, self.full) = (0, false);

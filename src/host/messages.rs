@@ -44,7 +44,7 @@ unsafe extern "C" fn report(kind: Message, text: *const u8, length: usize) -> Es
             return Ok(Some(call.escape.get()));
         }
         // What follows a fatal error is most likely its consequence.
-        if !call.has_failed() {
+        if call.incidents().is_none_or(|incidents| incidents.failure.is_none()) {
             session.vm.warn(if kind == NONFATAL { Severity::Error } else { Severity::Warning }, text)?;
         }
         Ok(None)

@@ -43,6 +43,9 @@ use crate::vm::Vm;
 /// What one interpreter keeps for all its extensions. No borrow of a part lasts across a call into C.
 #[derive(Default)]
 struct Host {
+    fixed_flags: u8,
+    /// Registers past this one are variables or temporaries.
+    last_constant: usize,
     arrays: RefCell<cookies::ArrayCookies>,
     scalars: RefCell<cookies::ScalarCookies>,
     cached_values: RefCell<handles::Handles<Value, { handles::VALUE }>>,

@@ -88,7 +88,7 @@ impl Session<'_> {
         if let Global::Register(register) = variable
             && self.call.arguments.contains(&register)
         {
-            self.call.replaced_arguments.borrow_mut().push((register, old.clone()));
+            self.call.note_incident().replaced_arguments.push((register, old.clone()));
         }
         self.vm.set_global(variable, value)?;
         self.consume(given);

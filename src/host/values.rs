@@ -6,6 +6,7 @@ use super::Host;
 use super::coerce::{self, Place, ValueType};
 use super::door::{Answer, Refusal, Session};
 use super::handles::Cookie;
+use super::loans::Loans;
 use super::numbers::BigKind;
 use super::version::Api;
 use crate::value::{ArrayRef, Kind, Type, Value};
@@ -23,6 +24,7 @@ pub struct Text {
 impl Text {
     /// # Safety
     /// The bytes must be readable until [`Text::free`], and must be from `malloc` or have been lent.
+    #[inline(always)]
     pub unsafe fn from_c(start: *const u8, length: usize) -> Answer<Text> {
         match (start.is_null(), length) {
             (true, 0) => Ok(Text::EMPTY),
@@ -35,10 +37,18 @@ impl Text {
     /// Misaligned like all our text, for the sake of [`Text::free`].
     const EMPTY: Text = Text { start: std::ptr::from_ref(&0u16).cast::<u8>().wrapping_add(1), length: 0 };
 
-    fn of_pinned(value: &Value) -> Text {
+    pub fn of_pinned(value: &Value) -> Text {
         Text { start: value.bytes().as_ptr(), length: value.bytes().len() }
     }
 
+    /// A copy of a short string that has no home of its own.
+    #[inline(always)]
+    pub fn of_temporary(value: &Value, loans: &mut Loans) -> Option<Text> {
+        let (bytes, length) = value.packed()?;
+        Some(Text { start: loans.copy_short(bytes)?, length })
+    }
+
+    #[inline(always)]
     pub fn bytes(&self) -> &[u8] {
         // SAFETY: text comes from `from_c`, or from a pinned value that outlives the call.
         unsafe { std::slice::from_raw_parts(self.start, self.length) }
@@ -46,6 +56,7 @@ impl Text {
 
     /// The interpreter's own text never starts on a word boundary and `malloc`'s always does, so an
     /// extension that hands a lent string back does no harm.
+    #[inline(always)]
     fn free(self) {
         if self.start.cast::<usize>().is_aligned() {
             // SAFETY: the promise of `from_c`.
@@ -110,7 +121,6 @@ impl Host {
 
 impl Session<'_> {
     /// Answers a request for a value that has been through [`Host::prepare`], and which is `variable` if it is one.
-    #[inline(always)]
     pub fn lend(&self, value: &Value, wanted: ValueType, place: Place, variable: Option<Global>) -> Reply {
         let conversion = &self.vm.conversion;
         let actual = self.api.sees(coerce::type_for(wanted, value, conversion));
@@ -150,6 +160,16 @@ impl Session<'_> {
     /// extension's until [`Session::consume`], since it may free or reuse what was refused.
     #[inline(always)]
     pub fn accept(&mut self, given: CValue) -> Answer<Value> {
+        // The commonest kinds are tested for one by one here and below: a jump table costs several times more.
+        match given {
+            CValue::Number(number) => Ok(Value::number(number)),
+            CValue::Text(ValueType::String, text) => Ok(Value::string(text.bytes())),
+            _ => self.accept_any(given),
+        }
+    }
+
+    #[inline(never)]
+    fn accept_any(&mut self, given: CValue) -> Answer<Value> {
         Ok(match given {
             CValue::Undefined => Value::UNASSIGNED,
             CValue::Number(number) => Value::number(number),
@@ -173,7 +193,15 @@ impl Session<'_> {
     #[inline(always)]
     pub fn consume(&mut self, given: CValue) {
         match given {
+            CValue::Number(_) => {}
             CValue::Text(_, text) => text.free(),
+            _ => self.consume_structure(given),
+        }
+    }
+
+    #[inline(never)]
+    fn consume_structure(&mut self, given: CValue) {
+        match given {
             CValue::Big(kind, number, _) => self.consume_big(kind, number),
             CValue::Array(cookie) => self.host.arrays.borrow_mut().give_up(cookie),
             _ => {}

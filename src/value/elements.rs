@@ -183,6 +183,7 @@ impl Array {
     }
 
     /// Sets an element, whatever it held before.
+    #[inline]
     pub fn insert(&mut self, key: &Key, value: Value) {
         let old = std::mem::replace(self.entry(key), value.into_owned());
         discard(old);

@@ -181,10 +181,13 @@ impl Vm {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn call_native(&mut self, function: &dyn NativeFunction, dst: Reg, arguments: &[Reg]) -> Result<()> {
         let result = function.call(self, arguments)?;
         self.control.check_exit()?;
+        if result.is_plain() {
+            return self.store(dst, result);
+        }
         if result.is_array() {
             return Err(fatal!("a function cannot return an array"));
         }

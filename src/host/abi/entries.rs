@@ -8,17 +8,17 @@ use std::ffi::{CStr, c_char, c_int, c_void};
 use std::ptr;
 
 use awk_ext::sys::{
-    awk_array_t, awk_bool_t, awk_ext_func_t, awk_ext_id_t as Id, awk_flat_array_t, awk_input_buf_t, awk_input_parser_t,
-    awk_output_buf_t, awk_output_wrapper_t, awk_scalar_t, awk_two_way_processor_t, awk_valtype_t, awk_value_cookie_t,
-    awk_value_t,
+    AWK_NUMBER, AWK_STRING, awk_array_t, awk_bool_t, awk_ext_func_t, awk_ext_id_t as Id, awk_flat_array_t,
+    awk_input_buf_t, awk_input_parser_t, awk_output_buf_t, awk_output_wrapper_t, awk_scalar_t, awk_two_way_processor_t,
+    awk_valtype_t, awk_value_cookie_t, awk_value_t,
 };
 
-use super::structures::{FunctionRecord, read_type, read_value, write_type, write_value};
+use super::structures::{FunctionRecord, read_common_value, read_type, read_value, write_type, write_value};
 use crate::error::shown;
 use crate::host::coerce::ValueType;
 use crate::host::door::{Answer, Refusal, Session, serve};
 use crate::host::numbers::BigKind;
-use crate::host::values::Reply;
+use crate::host::values::{CValue, Reply};
 
 const NULL: Refusal = Refusal::Misuse("a pointer is null");
 
@@ -44,19 +44,27 @@ unsafe fn request(
     result: *mut awk_value_t,
     find: impl FnOnce(&mut Session, ValueType) -> Answer<Reply>,
 ) -> awk_bool_t {
-    attempt(entry, |session| {
-        let (api, result) = (session.api, not_null(result)?);
-        let (actual, refusal) = match read_type(api, wanted).and_then(|wanted| find(session, wanted)) {
-            Ok(Ok(value)) => {
-                unsafe { write_value(api, result, value) };
-                return Ok(());
-            }
-            Ok(Err(actual)) => (actual, Refusal::No),
-            Err(refusal) => (ValueType::Undefined, refusal),
-        };
-        unsafe { write_type(api, result, actual) };
-        Err(refusal)
-    })
+    attempt(entry, |session| unsafe { reply(session, wanted, result, find) })
+}
+
+#[inline(never)]
+unsafe fn reply(
+    session: &mut Session,
+    wanted: awk_valtype_t,
+    result: *mut awk_value_t,
+    find: impl FnOnce(&mut Session, ValueType) -> Answer<Reply>,
+) -> Answer<()> {
+    let (api, result) = (session.api, not_null(result)?);
+    let (actual, refusal) = match read_type(api, wanted).and_then(|wanted| find(session, wanted)) {
+        Ok(Ok(value)) => {
+            unsafe { write_value(api, result, value) };
+            return Ok(());
+        }
+        Ok(Err(actual)) => (actual, Refusal::No),
+        Err(refusal) => (ValueType::Undefined, refusal),
+    };
+    unsafe { write_type(api, result, actual) };
+    Err(refusal)
 }
 
 pub unsafe extern "C" fn add_ext_func(_: Id, namespace: *const c_char, record: *mut awk_ext_func_t) -> awk_bool_t {
@@ -119,7 +127,21 @@ pub unsafe extern "C" fn get_argument(
     wanted: awk_valtype_t,
     result: *mut awk_value_t,
 ) -> awk_bool_t {
-    unsafe { request("get_argument", wanted, result, |session, wanted| session.argument(position, wanted)) }
+    attempt("get_argument", |session| unsafe {
+        let result = not_null(result)?;
+        if wanted == AWK_NUMBER
+            && let Some(number) = session.number_argument(position)
+        {
+            write_value(session.api, result, CValue::Number(number));
+        } else if wanted == AWK_STRING
+            && let Some(text) = session.string_argument(position)
+        {
+            write_value(session.api, result, CValue::Text(ValueType::String, text));
+        } else {
+            reply(session, wanted, result, move |session, wanted| session.argument(position, wanted))?;
+        }
+        Ok(())
+    })
 }
 
 pub unsafe extern "C" fn set_argument(_: Id, position: usize, array: awk_array_t) -> awk_bool_t {
@@ -201,8 +223,21 @@ pub unsafe extern "C" fn set_array_element(
     value: *const awk_value_t,
 ) -> awk_bool_t {
     attempt("set_array_element", |session| unsafe {
-        session.set_element(array, read_value(session.api, index)?, read_value(session.api, value)?)
+        match (read_common_value(session.api, index), read_common_value(session.api, value)) {
+            (Some(index @ CValue::Text(..)), Some(value)) => session.set_element(array, index, value),
+            _ => set_any_element(session, array, index, value),
+        }
     })
+}
+
+#[inline(never)]
+unsafe fn set_any_element(
+    session: &mut Session,
+    array: awk_array_t,
+    index: *const awk_value_t,
+    value: *const awk_value_t,
+) -> Answer<()> {
+    unsafe { session.set_element(array, read_value(session.api, index)?, read_value(session.api, value)?) }
 }
 
 pub unsafe extern "C" fn del_array_element(_: Id, array: awk_array_t, index: *const awk_value_t) -> awk_bool_t {

@@ -14,7 +14,7 @@ use std::sync::atomic::{AtomicI32, AtomicU8, Ordering};
 
 use awk_ext::sys::{self, gawk_api};
 
-pub use structures::{FlatBlock, FunctionRecord, read_value};
+pub use structures::{FlatBlock, FunctionRecord, read_common_value, read_value};
 
 use super::numbers::LibraryVersions;
 use super::version::Api;
@@ -64,7 +64,8 @@ impl Table {
 
     /// Brings `do_flags` up to date.
     #[inline(always)]
-    pub fn show_flags(&self, mask: u8) {
+    pub fn show_flags(&self, fixed: u8, lint: bool) {
+        let mask = fixed | u8::from(lint) << sys::gawk_do_lint;
         if self.shown_flags.load(Ordering::Relaxed) != mask {
             self.shown_flags.store(mask, Ordering::Relaxed);
             for index in 0..self.flags.len() {
@@ -76,12 +77,10 @@ impl Table {
     }
 }
 
-/// A run's `do_flags`, as a mask. There is no debugger, so that flag is never set.
-#[inline(always)]
-pub fn flags_of(vm: &Vm) -> u8 {
+/// The `do_flags` that do not change during a run, as a mask. There is no debugger, so its flag is never set.
+pub fn fixed_flags(vm: &Vm) -> u8 {
     let options = &vm.program().options;
-    u8::from(vm.warnings.lint.is_on()) << sys::gawk_do_lint
-        | u8::from(options.dialect != Dialect::Gawk) << sys::gawk_do_traditional
+    u8::from(options.dialect != Dialect::Gawk) << sys::gawk_do_traditional
         | u8::from(options.profile) << sys::gawk_do_profile
         | u8::from(!vm.config.permissions.commands) << sys::gawk_do_sandbox
         | u8::from(options.bignum) << sys::gawk_do_mpfr

@@ -43,9 +43,28 @@ pub unsafe fn write_type(api: Api, value: *mut awk_value_t, kind: ValueType) {
     unsafe { (*value).val_type = number as awk_valtype_t }
 }
 
+/// A shortcut for [`read_value`], for doubles and strings. Their types have the same numbers in every generation.
+///
+/// # Safety
+/// As for [`read_value`].
+#[inline(always)]
+pub unsafe fn read_common_value(api: Api, value: *const awk_value_t) -> Option<CValue> {
+    // SAFETY: as in `read_value`.
+    unsafe {
+        match (!value.is_null()).then(|| (*value).val_type)? {
+            sys::AWK_NUMBER if api <= Api::V1_1 || (*value).u.n.type_ == sys::AWK_NUMBER_TYPE_DOUBLE => {
+                Some(CValue::Number((*value).u.n.d))
+            }
+            sys::AWK_STRING => {
+                Some(CValue::Text(ValueType::String, Text::from_c((*value).u.s.str_.cast(), (*value).u.s.len).ok()?))
+            }
+            _ => None,
+        }
+    }
+}
+
 /// # Safety
 /// `value` must be null or point to a value of this generation, whose own pointers are as the API says.
-#[inline(always)]
 pub unsafe fn read_value(api: Api, value: *const awk_value_t) -> Answer<CValue> {
     if value.is_null() {
         return Err(Refusal::Misuse("the pointer to the value is null"));
