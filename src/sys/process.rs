@@ -75,6 +75,11 @@ impl Status {
 }
 
 impl Child {
+    /// Leaves the command running.
+    pub fn detach(mut self) {
+        self.0 = None;
+    }
+
     pub fn wait(mut self, cancellable: bool) -> io::Result<Status> {
         let mut pause = Duration::from_micros(100);
         while cancellable && self.0.as_mut().is_some_and(|child| matches!(child.try_wait(), Ok(None))) {

@@ -10,7 +10,7 @@ use crate::guard;
 use crate::regex::Dialect;
 use crate::sys::fd::{Descriptor, describe};
 use crate::sys::{net, pty};
-use crate::vm::Vm;
+use crate::vm::{Phase, Vm};
 
 /// Which ends of a redirection to close.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -129,6 +129,9 @@ impl Vm {
             return Ok(());
         }
         let was_writing = redirection.output.is_open();
+        if self.phase() == Phase::Failed {
+            self.abandon_command(slot);
+        }
         if let Err(error) = self.close_redirection(slot, Ends::Both)?
             && was_writing
             && error.raw_os_error() != Some(libc::ECHILD)

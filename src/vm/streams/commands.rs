@@ -124,6 +124,19 @@ impl Vm {
         })
     }
 
+    /// After a fatal error, gives up waiting for a command whose output nobody will read, since it may
+    /// never end. A library must not leave a zombie, so it kills a command that takes no input from it.
+    pub(super) fn abandon_command(&mut self, slot: usize) {
+        let redirection = &mut self.streams.table[slot];
+        match (redirection.mode, self.config.owns_process) {
+            (Mode::FromCommand | Mode::TwoWay, true) => {
+                redirection.command.take().into_iter().for_each(|command| command.child.detach())
+            }
+            (Mode::FromCommand, false) => redirection.command = None,
+            _ => {}
+        }
+    }
+
     /// Waits for a command to end, and passes on the output that was collected for it.
     pub(super) fn finish(&mut self, command: Command) -> HookResult<Status> {
         let status = command.child.wait(self.config.cancellable);
