@@ -16,7 +16,7 @@ pub struct CsvField {
 }
 
 /// The field that starts at `start`. A quoted field ends at a lone quotation mark before a comma or the end.
-#[inline]
+#[inline(always)]
 pub fn field_at(record: &[u8], start: usize) -> CsvField {
     if record.get(start) != Some(&b'"') {
         let end = find_byte(record, start, b',');

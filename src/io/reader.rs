@@ -145,6 +145,7 @@ impl RecordReader {
     }
 
     /// The next record.
+    #[inline(always)]
     pub fn next(&mut self) -> Next {
         if let Some(found) = self.next_listed() {
             return Next::Record(found);

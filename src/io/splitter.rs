@@ -105,10 +105,7 @@ impl Fields {
             FieldSplitter::ByteOrNewline(byte) => self.scanner.paragraph_fields(padded, byte, wanted, scanned, bounds),
             FieldSplitter::Set(ref set) => self.scanner.set_fields(padded, set, wanted, scanned, bounds),
             FieldSplitter::Runs(ref set) => self.scanner.run_fields(padded, set, wanted, scanned, bounds),
-            FieldSplitter::Csv => match self.scanner.unquoted_fields(padded, wanted, scanned, bounds) {
-                Stop::Quote => self.finish_quoted(text),
-                stop => stop,
-            },
+            FieldSplitter::Csv => self.extend_csv(padded, wanted),
             FieldSplitter::Characters { utf8 } => self.extend_by(wanted, |from, _| {
                 let end = (from < text.len()).then(|| after_character(text, from, utf8))?;
                 Some((from..end, end))
@@ -153,28 +150,47 @@ impl Fields {
         self.complete = true;
     }
 
-    /// Finds all the remaining CSV fields at once, since `unescaped` must not move once it is lent out.
-    fn finish_quoted(&mut self, text: &[u8]) -> Stop {
-        let mut start = self.bounds.pop().unwrap_or(0) as usize;
-        self.unescaped.clear();
-        self.unescaped_ranges.clear();
-        while start <= text.len() {
-            let field = csv::field_at(text, start);
-            if field.escaped {
-                let before = self.unescaped.len();
-                csv::unescape(&text[field.content], &mut self.unescaped);
-                self.push(UNESCAPED as usize..self.unescaped_ranges.len());
-                guard::reserve(&mut self.unescaped_ranges, 1);
-                self.unescaped_ranges.push(before..self.unescaped.len());
-            } else {
-                self.push(field.content);
+    /// The vector scanner finds the fields without quotation marks, and each of the others is parsed on its own.
+    fn extend_csv(&mut self, padded: Padded<'_>, wanted: usize) -> Stop {
+        let text = padded.text();
+        if self.scanned == 0 {
+            self.unescaped.clear();
+            self.unescaped_ranges.clear();
+        }
+        while self.bounds.len() < wanted {
+            if text.get(self.scanned) != Some(&b'"') {
+                match self.scanner.unquoted_fields(padded, wanted, &mut self.scanned, &mut self.bounds) {
+                    Stop::Quote => {}
+                    stop => return stop,
+                }
             }
-            start = field.end + 1;
+            let field = csv::field_at(text, self.bounds.pop().unwrap_or(0) as usize);
+            let [start, end] = if field.escaped {
+                self.unescape(text, field.content)
+            } else {
+                [field.content.start, field.content.end]
+            };
+            self.push(start..end);
+            if field.end == text.len() {
+                return Stop::End;
+            }
+            self.scanned = field.end + 1;
+            self.bounds.push(self.scanned as u32);
         }
-        if !self.unescaped.is_empty() {
-            guard::append(&mut self.unescaped, &[0; PADDING]);
-        }
-        Stop::End
+        Stop::Enough
+    }
+
+    /// Stores a field with doubled quotation marks made single, and gives what stands for its bounds.
+    fn unescape(&mut self, text: &[u8], content: Range<usize>) -> [usize; 2] {
+        let start = self.unescaped_ranges.last().map_or(0, |range| range.end);
+        self.unescaped.truncate(start);
+        // Room for the whole record, so that the fields that have been lent out never move.
+        guard::reserve(&mut self.unescaped, text.len() + PADDING - start);
+        csv::unescape(&text[content], &mut self.unescaped);
+        guard::reserve(&mut self.unescaped_ranges, 1);
+        self.unescaped_ranges.push(start..self.unescaped.len());
+        self.unescaped.extend_from_slice(&[0; PADDING]);
+        [UNESCAPED as usize, self.unescaped_ranges.len() - 1]
     }
 
     #[inline]

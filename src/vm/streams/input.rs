@@ -102,7 +102,7 @@ impl Vm {
     #[inline(always)]
     pub(in crate::vm) fn getline(&mut self, source: InputSource, name: Reg, target: Option<Reg>) -> Result<Read> {
         let mode = match source {
-            InputSource::Main => return self.read_main(target, true),
+            InputSource::Main => return self.getline_main(target),
             InputSource::File => Mode::Read,
             InputSource::Pipe => Mode::FromCommand,
             InputSource::Coprocess => Mode::TwoWay,
@@ -111,14 +111,24 @@ impl Vm {
             Ok(slot) => slot,
             Err(error) => return self.failed_open(name, mode, &error),
         };
-        let reader = &mut self.streams.table[slot].input.reader;
-        let Some(found) = reader.next_listed() else { return self.read_redirection(slot, target) };
+        if self.take_listed(StreamId::Redirection(slot), target) {
+            Ok(Read::Done(1))
+        } else {
+            self.read_redirection(slot, target)
+        }
+    }
+
+    /// The usual way to a record, when its one-byte separator has been found already.
+    #[inline(always)]
+    pub(super) fn take_listed(&mut self, id: StreamId, target: Option<Reg>) -> bool {
+        let reader = &mut self.streams.input(id).reader;
+        let Some(found) = reader.next_listed() else { return false };
         match target {
             Some(target) => self.registers.get_mut(target).set_text(reader.text(found), value::Kind::Input),
             None => self.record.load(reader, found),
         }
         *self.registers.special_mut(Special::Rt) = self.streams.separators.terminator.clone();
-        Ok(Read::Done(1))
+        true
     }
 
     #[cold]
@@ -162,7 +172,7 @@ impl Vm {
     }
 
     /// Stores a record in `target` or `$0`, and its terminator in `RT`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn deliver(&mut self, id: StreamId, found: Found, target: Option<Reg>) -> Read {
         let reader = &self.streams.input(id).reader;
         self.registers.special_mut(Special::Rt).set_text(reader.terminator(found), value::Kind::String);

@@ -8,7 +8,7 @@ use super::{Pause, Read, StreamId};
 use crate::compile::{Reg, Special};
 use crate::error::{Error, ErrorKind, Result, Severity, fatal, shown};
 use crate::guard;
-use crate::io::RecordSeparator;
+use crate::io::{Next, RecordSeparator};
 use crate::regex::Dialect;
 use crate::sys::fd::describe;
 use crate::sys::net::Endpoint;
@@ -47,17 +47,34 @@ impl Vm {
     /// Makes the next record of the main input `$0`, and updates `NR`, `FNR` and `RT`. Gives 1 or 0.
     #[inline(always)]
     pub(in crate::vm) fn next_record(&mut self) -> Result<Read> {
-        let reader = &mut self.streams.main.input.reader;
-        let Some(found) = reader.next_listed() else { return self.read_main(None, false) };
-        self.record.load(reader, found);
-        *self.registers.special_mut(Special::Rt) = self.streams.separators.terminator.clone();
+        if !self.take_listed(StreamId::Main, None) {
+            return self.read_main(None, false);
+        }
+        self.count_record();
+        Ok(Read::Done(1))
+    }
+
+    #[inline(always)]
+    pub(super) fn getline_main(&mut self, target: Option<Reg>) -> Result<Read> {
+        if !self.take_listed(StreamId::Main, target) {
+            return self.read_main(target, true);
+        }
         self.count_record();
         Ok(Read::Done(1))
     }
 
     /// Reads for the main loop, or for `getline`, which can report an error.
     #[inline(never)]
-    pub(super) fn read_main(&mut self, target: Option<Reg>, for_getline: bool) -> Result<Read> {
+    fn read_main(&mut self, target: Option<Reg>, for_getline: bool) -> Result<Read> {
+        let Next::Record(found) = self.streams.main.input.reader.next() else {
+            return self.fill_and_read_main(target, for_getline);
+        };
+        self.count_record();
+        Ok(self.deliver(StreamId::Main, found, target))
+    }
+
+    #[inline(never)]
+    fn fill_and_read_main(&mut self, target: Option<Reg>, for_getline: bool) -> Result<Read> {
         loop {
             if !matches!(self.streams.main.stage, Stage::Reading)
                 && let Some(stopped) = self.reach_file()?

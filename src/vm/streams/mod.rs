@@ -18,7 +18,6 @@ mod table;
 
 use std::rc::Rc;
 
-pub use access::{InputEnd, OutputEnd};
 pub use hooks::{HookResult, InputHook, IoHooks, OutputHook, ParsedRecord};
 pub use standard::StandardInput;
 pub use table::Mode;
