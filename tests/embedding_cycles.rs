@@ -3,7 +3,10 @@
 
 use awk::{Interpreter, Limit, Options, Permissions, Program};
 
-const CYCLES: usize = 100_000;
+/// One program in eleven does not compile, which leaves 100,000 interpreters.
+const CYCLES: usize = 110_000;
+/// Compiling costs far more than running, so each compiled program serves this many cycles.
+const RUNS_EACH: usize = 10;
 /// What the allocator's own caches may vary by. It is under one byte a cycle.
 const SLACK: usize = 64 << 10;
 
@@ -18,11 +21,12 @@ const PROGRAMS: &[(&str, bool)] = &[
     (r#"BEGIN { s = "0123456789abcdef"; s = sprintf("%*s", 1e9, s) }"#, false),
     (r#"BEGIN { system("true") }"#, false),
     ("BEGIN { print (1 +", false),
+    (r#"BEGIN { print match("a", "(") }"#, false),
     ("@load \"ordchr\"\nBEGIN { print ord(\"a\") / 0 ^ 1 }", false),
 ];
 
-fn cycle(source: &str, options: &Options) -> awk::Result<i32> {
-    let mut awk = Interpreter::new(&Program::with_options(source, options)?)?;
+fn cycle(program: &awk::Result<Program>) -> awk::Result<i32> {
+    let mut awk = Interpreter::new(program.as_ref().map_err(Clone::clone)?)?;
     awk.define("twice", |call| Ok(call.argument::<String>(0)?.repeat(2)))?;
     awk.array("given")?.subarray(&mut awk, 1)?;
     awk.feed("alpha a\nbe")?;
@@ -40,11 +44,12 @@ fn cycles_grow_neither_memory_nor_descriptors() {
     let options = Options::new().allow(Permissions::ALL - Permissions::COMMANDS);
     let options = options.limit(Limit::Steps, 50).limit(Limit::Memory, 1 << 20);
     let run = |count| {
-        for &(source, succeeds) in PROGRAMS.iter().cycle().take(count) {
-            assert_eq!(cycle(source, &options).is_ok(), succeeds, "{source}");
+        for &(source, succeeds) in PROGRAMS.iter().cycle().take(count / RUNS_EACH) {
+            let program = Program::with_options(source, &options);
+            (0..RUNS_EACH).for_each(|_| assert_eq!(cycle(&program).is_ok(), succeeds, "{source}"));
         }
     };
-    run(PROGRAMS.len() * 10);
+    run(PROGRAMS.len() * RUNS_EACH);
     let before = bytes_and_descriptors();
     run(CYCLES);
     let after = bytes_and_descriptors();

@@ -8,7 +8,7 @@ use awk::{Error, ErrorKind};
 use crate::sys::signal;
 
 /// The status for a mistake in the command line or the program text.
-pub const ERROR_STATUS: i32 = 1;
+const ERROR_STATUS: i32 = 1;
 /// The status for a fatal error.
 pub const FATAL_STATUS: i32 = 2;
 
@@ -57,17 +57,32 @@ impl Reporter {
                 write_to_stderr(self.help().as_bytes());
                 ERROR_STATUS
             }
-            Failure::Awk(error) if error.kind() == ErrorKind::BrokenPipe => signal::die_of(libc::SIGPIPE),
             Failure::Awk(error) => {
-                self.say(&error);
-                if error.kind() == ErrorKind::Syntax { ERROR_STATUS } else { FATAL_STATUS }
+                self.report(&error);
+                status_after(&error)
             }
+        }
+    }
+
+    /// Prints an error, unless it stands for a signal.
+    pub fn report(&self, error: &Error) {
+        if !matches!(error.kind(), ErrorKind::BrokenPipe | ErrorKind::Cancelled) {
+            self.say(error);
         }
     }
 }
 
+/// The exit status for an error. For a closed pipe there is none: like other filters, the command dies of the signal.
+pub fn status_after(error: &Error) -> i32 {
+    match error.kind() {
+        ErrorKind::BrokenPipe => signal::die_of(libc::SIGPIPE),
+        ErrorKind::Syntax | ErrorKind::Cancelled => ERROR_STATUS,
+        _ => FATAL_STATUS,
+    }
+}
+
 /// One write for the whole text, so that it stays in one piece among other processes' messages.
-pub fn write_to_stderr(text: &[u8]) {
+fn write_to_stderr(text: &[u8]) {
     // There is nowhere left to report a failure.
     let _ = io::stderr().write_all(text);
 }

@@ -1,13 +1,14 @@
 //! Runs the program on the process's own streams.
 
 use std::rc::Rc;
-use std::sync::atomic::{AtomicPtr, Ordering};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering};
 
 use awk::{Error, ErrorKind, Input, Interpreter, Output, Program, Result};
 
 use super::arguments::Arguments;
 use super::output::OutputFile;
-use super::report::{ERROR_STATUS, Reporter};
+use super::report::{Reporter, status_after};
 use crate::sys::signal;
 
 /// An interpreter with its streams, operands and assignments in place. It is never freed: the process is
@@ -30,33 +31,36 @@ pub fn prepare(arguments: &Arguments, reporter: &Reporter) -> Result<&'static mu
     Ok(awk)
 }
 
-/// Returns the program's exit status.
+/// Returns the exit status.
 pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<i32> {
     let awk = prepare(arguments, reporter)?;
-    let status = match arguments.profile_file {
-        Some(name) => run_profiled(awk, OutputFile::create(name, reporter))?,
-        None => awk.run()?,
-    };
-    if let Some(name) = arguments.variables_file {
+    let failure_reporter = reporter.clone();
+    awk.on_failure(move |error| failure_reporter.report(error));
+    let profiler = arguments.profile_file.map(|name| Profiler::start(awk, OutputFile::create(name, reporter)));
+    let outcome = awk.run();
+    if let Some(profiler) = profiler.filter(|profiler| outcome.is_ok() || profiler.wanted.load(Ordering::Relaxed)) {
+        profiler.file.write(&awk.profile()?)?;
+    }
+    if let Some(name) = arguments.variables_file.filter(|_| outcome.is_ok()) {
         OutputFile::create(name, reporter).write(&awk.dump_variables()?)?;
     }
-    Ok(status)
+    Ok(outcome.unwrap_or_else(|error| status_after(&error)))
 }
 
-/// Writes the profile at the end, and whenever a signal asks for it.
-fn run_profiled(awk: &mut Interpreter, file: OutputFile) -> Result<i32> {
-    let (file, wanted) = (Rc::new(file), signal::watch_profile_signals(awk.canceller()));
-    let same_file = file.clone();
-    awk.on_interrupt(wanted.clone(), move |awk| {
-        same_file.write(&awk.profile()?)?;
-        if signal::has_hung_up() { Err(Error::new(ErrorKind::Cancelled, "hung up")) } else { Ok(()) }
-    });
-    let (status, is_due) = match awk.run() {
-        Err(error) if error.kind() == ErrorKind::Cancelled => (ERROR_STATUS, wanted.load(Ordering::Relaxed)),
-        status => (status?, true),
-    };
-    if is_due {
-        file.write(&awk.profile()?)?;
+struct Profiler {
+    file: Rc<OutputFile>,
+    /// A signal has asked for the profile, and has not been answered.
+    wanted: Arc<AtomicBool>,
+}
+
+impl Profiler {
+    fn start(awk: &mut Interpreter, file: OutputFile) -> Profiler {
+        let profiler = Profiler { file: Rc::new(file), wanted: signal::watch_profile_signals(awk.canceller()) };
+        let file = profiler.file.clone();
+        awk.on_interrupt(profiler.wanted.clone(), move |awk| {
+            file.write(&awk.profile()?)?;
+            if signal::has_hung_up() { Err(Error::new(ErrorKind::Cancelled, "hung up")) } else { Ok(()) }
+        });
+        profiler
     }
-    Ok(status)
 }

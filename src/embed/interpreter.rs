@@ -9,7 +9,8 @@ use super::context::HostFunction;
 use super::session::Session;
 use super::{Array, Context, FromAwk, Input, Output, Program, Scope, Value, extensions, misuse};
 use crate::compile::Special;
-use crate::error::{Result, Warning, fatal};
+use crate::error::{Error, ErrorKind, Result, Warning};
+use crate::regex::Dialect;
 use crate::value::{self as vm, Key};
 use crate::vm::streams::{OutputId, StandardInput};
 use crate::vm::{Config, Interrupt, Outcome, Vm};
@@ -31,7 +32,10 @@ pub struct Interpreter {
     feed: Feed,
     /// Whether the output is the process's own descriptor 1.
     writes_stdout: bool,
+    on_failure: Option<FailureHandler>,
 }
+
+type FailureHandler = Box<dyn FnOnce(&Error)>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Stage {
@@ -76,6 +80,7 @@ impl Interpreter {
             loaded: false,
             feed: Feed::Possible,
             writes_stdout: false,
+            on_failure: None,
         })
     }
 
@@ -123,6 +128,12 @@ impl Interpreter {
         self.context().vm.config.diagnostics = Some(Box::new(handler));
     }
 
+    /// Hears of the error that ends the run at once: before files are closed, commands are waited for and
+    /// extensions' exit callbacks run. The call that failed still returns it.
+    pub fn on_failure(&mut self, handler: impl FnOnce(&Error) + 'static) {
+        self.on_failure = Some(Box::new(handler));
+    }
+
     /// Defines a function for the program to call. An error from it is fatal to the run.
     ///
     /// ```
@@ -158,8 +169,15 @@ impl Interpreter {
 
     /// Sets a global variable as `-v` does: escapes are decoded, and what looks like a number is a strnum.
     pub fn assign(&mut self, name: &str, text: impl AsRef<[u8]>) -> Result<()> {
-        if Vm::split_assignment(format!("{name}=").as_bytes()).is_none_or(|(whole, _)| whole != name) {
-            return Err(fatal!("`{name}' is not a legal variable name"));
+        // The kinds give the command gawk's exit statuses.
+        let code = self.session.program.code();
+        let is_identifier = Vm::split_assignment(format!("{name}=").as_bytes()).is_some_and(|(whole, _)| whole == name);
+        if !is_identifier || (name.contains(':') && code.options.dialect != Dialect::Gawk) {
+            let kind = if name.contains(':') { ErrorKind::Syntax } else { ErrorKind::Fatal };
+            return Err(Error::new(kind, format!("`{name}' is not a legal variable name")));
+        }
+        if code.function(name).is_some() {
+            return Err(Error::new(ErrorKind::Syntax, format!("cannot assign to `{name}', which is a function")));
         }
         self.context().enter(|awk| awk.vm.assign_argument(name, text.as_ref()))
     }
@@ -248,7 +266,7 @@ impl Interpreter {
         let writes_stdout = self.writes_stdout;
         let loaded =
             self.context().enter(|awk| extensions::load_all(awk.vm, awk.session.program.options(), writes_stdout));
-        loaded.inspect_err(|_| self.abandon())
+        loaded.inspect_err(|error| self.abandon(error))
     }
 
     /// Makes a call from outside the run, and delivers what it prints.
@@ -280,15 +298,22 @@ impl Interpreter {
                 Outcome::NeedsInput => Ok(None),
             }
         });
-        let status = outcome.inspect_err(|_| self.abandon())?;
+        let status = outcome.inspect_err(|error| self.abandon(error))?;
         self.stage = status.map_or(Stage::Unfinished, Stage::Finished);
         Ok(status)
     }
 
     /// Delivers pending output, closes everything and runs the extensions' exit callbacks, after an error.
-    fn abandon(&mut self) {
+    fn abandon(&mut self, error: &Error) {
         self.stage = Stage::Failed;
-        // The first error is the one to report.
+        // The first error is the one to report, so those of cleaning up are dropped.
+        if let Some(handler) = self.on_failure.take() {
+            let _ = self.context().enter(|awk| {
+                awk.vm.flush_before_diagnostic();
+                Ok(())
+            });
+            handler(error);
+        }
         let _ = self.context().enter(|awk| awk.vm.shut_down(FAILURE_STATUS));
     }
 }

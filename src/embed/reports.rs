@@ -6,7 +6,7 @@ use crate::error::{Result, Warning};
 use crate::sys::time::{self, Zone};
 use crate::value::format::NumberFormat;
 use crate::value::{Conversion, Type, Value};
-use crate::{compile, syntax};
+use crate::{compile, guard, syntax};
 
 /// Enough digits to tell any two numbers apart.
 const EXACT_FORMAT: &[u8] = b"%.17g";
@@ -44,14 +44,15 @@ fn describe(
 impl Context<'_> {
     /// The program with its execution counts so far, and then the functions that are running.
     /// It needs [`Options::profile`].
-    pub fn profile(&mut self) -> Result<Vec<u8>> {
-        self.enter(|awk| {
+    pub fn profile(&self) -> Result<Vec<u8>> {
+        // Not within the run's limits: a run that was cancelled or ran out of memory has a profile too.
+        guard::catch(|| {
             let tree =
-                awk.session.program.tree().ok_or_else(|| misuse("the program was not compiled for profiling"))?;
+                self.session.program.tree().ok_or_else(|| misuse("the program was not compiled for profiling"))?;
             let mut created = Vec::new();
             Zone::Process.format(b"%a %b %e %H:%M:%S %Y", time::now() as i64, &mut created);
-            let counts = syntax::profile(tree, awk.vm.counts(), &String::from_utf8_lossy(&created));
-            Ok([counts, syntax::call_stack(&awk.vm.call_stack())].concat())
+            let counts = syntax::profile(tree, self.vm.counts(), &String::from_utf8_lossy(&created));
+            Ok([counts, syntax::call_stack(&self.vm.call_stack())].concat())
         })
     }
 }
