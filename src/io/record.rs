@@ -6,6 +6,7 @@
 use std::rc::Rc;
 
 use super::scan::Padded;
+use super::split::counted;
 use super::splitter::{Fields, UNESCAPED};
 use super::{FieldSplitter, Found, PADDING, RecordReader, Widths, check_record_size, lengthen};
 use crate::error::{Error, ErrorKind, Result};
@@ -299,7 +300,7 @@ impl<V> Record<V> {
         bounds.truncate(2 * count);
         if let Some(missing) = count.checked_sub(present) {
             guard::reserve(bounds, 2 * missing);
-            bounds.extend(std::iter::repeat_n([FILLER, 0], missing).flatten());
+            bounds.resize(2 * count, FILLER);
         } else if self.assigned.len() > 2 * count + 16 {
             self.drop_unused_values();
         }
@@ -323,7 +324,7 @@ impl<V> Record<V> {
         let (mut out, mut scratch) = (std::mem::take(&mut self.rebuilt), std::mem::take(&mut self.scratch));
         let short_separator = (separator.len() <= SHORT_SEPARATOR)
             .then(|| separator.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)).to_le_bytes());
-        let (source, mut at) = (self.source.padded().bytes, 0);
+        let (source, mut at, mut copied_singly) = (self.source.padded().bytes, 0, 0);
         for &[start, end] in self.fields.bounds.as_chunks().0 {
             let length = end.wrapping_sub(start) as usize;
             if let Some(wide) = source.get(start as usize..).and_then(<[u8]>::first_chunk::<SHORT_FIELD>)
@@ -336,6 +337,7 @@ impl<V> Record<V> {
                 at += length + separator.len();
                 continue;
             }
+            copied_singly = counted(copied_singly);
             let text = match self.field_within([start, end]) {
                 Field::Input(text) | Field::Text(text) => text,
                 Field::Assigned(value) => text_of(value, &mut scratch),

@@ -138,7 +138,7 @@ impl Vm {
 
     pub(super) fn enter_phase(&mut self, phase: Phase) -> Result<()> {
         self.control.phase = phase;
-        Ok(())
+        self.check_added_operands()
     }
 
     pub(super) fn exit(&mut self, program: &Program, status: Option<Reg>) -> Result<()> {

@@ -101,14 +101,28 @@ impl Vm {
         self.attach_input(redirection, Ok(source))
     }
 
+    /// A command with `ENVIRON` as its environment, less the defaults that awk itself put there.
+    fn shell_for(&mut self, text: &[u8]) -> Shell {
+        let mut shell = Shell::new(text);
+        self.special_array(Special::Environ).borrow().for_each(|name, value| {
+            let (name, value) = (name.to_value(), value.settled());
+            if value.is_array() {
+                return;
+            }
+            let value = self.conversion.string(&value);
+            let (name, value) = (name.bytes(), value.bytes());
+            if !self.config.environment_defaults.iter().any(|default| default.0 == name && default.1 == value) {
+                shell.set_variable(name, value);
+            } else if let Some(inherited) = self.inherited_variable(name) {
+                shell.set_variable(name, &inherited);
+            }
+        });
+        shell
+    }
+
     fn start(&mut self, text: &[u8], plumbing: Plumbing<'_>) -> HookResult<Command> {
         self.with_free_descriptor(|vm| {
-            let mut shell = Shell::new(text);
-            vm.special_array(Special::Environ).borrow().for_each(|name, value| {
-                if !value.is_array() {
-                    shell.set_variable(name.to_value().bytes(), vm.conversion.string(&value.settled()).bytes());
-                }
-            });
+            let mut shell = vm.shell_for(text);
             if plumbing.is_terminal {
                 shell.own_terminal();
             }

@@ -155,6 +155,21 @@ impl Vm {
         }
     }
 
+    /// In a sandbox, refuses the files that the program has added to `ARGV`, even if it never reads them.
+    pub(in crate::vm) fn check_added_operands(&self) -> Result<()> {
+        let Some(argv) = self.existing_array(Special::Argv).filter(|_| !self.config.permissions.read_files) else {
+            return Ok(());
+        };
+        let is_file = |name: &&[u8]| !name.is_empty() && Vm::split_assignment(name).is_none();
+        let is_added = |name: &&[u8]| self.config.argv.first().is_none_or(|program| program != name);
+        argv.borrow()
+            .values()
+            .map(Value::bytes)
+            .filter(is_file)
+            .filter(is_added)
+            .try_for_each(|name| self.check_operand_is_allowed(name))
+    }
+
     /// The files that the caller named are always allowed.
     fn check_operand_is_allowed(&self, name: &[u8]) -> Result<()> {
         let permissions = self.config.permissions;

@@ -1,6 +1,8 @@
 //! What streams read from `PROCINFO` and the environment, and what they report in `ERRNO`.
 
+use std::ffi::{OsStr, OsString};
 use std::io;
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
 
 use crate::compile::Special;
 use crate::error::shown;
@@ -59,9 +61,14 @@ impl Vm {
     }
 
     pub(super) fn environment_number(&self, name: &str) -> Option<u64> {
+        shown(&self.inherited_variable(name.as_bytes())?).parse().ok()
+    }
+
+    /// A variable of the environment that the run was given, whatever has happened to `ENVIRON`.
+    pub(super) fn inherited_variable(&self, name: &[u8]) -> Option<Vec<u8>> {
         match &self.config.environment {
-            Some(variables) => shown(&variables.iter().find(|(key, _)| key == name.as_bytes())?.1).parse().ok(),
-            None => std::env::var(name).ok()?.parse().ok(),
+            Some(variables) => variables.iter().find(|(key, _)| key == name).map(|(_, value)| value.clone()),
+            None => std::env::var_os(OsStr::from_bytes(name)).map(OsString::into_vec),
         }
     }
 
