@@ -3,9 +3,10 @@
 use std::ffi::c_int;
 use std::fmt::{self, Write};
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::report::{FATAL_STATUS, Reporter};
-use crate::sys::{allocator, signal};
+use crate::sys::{allocator, signal, startup};
 
 /// How long saving the output may take in a process whose heap may be damaged.
 const FLUSH_SECONDS: u32 = 2;
@@ -27,18 +28,22 @@ pub fn watch(reporter: &Reporter) {
 }
 
 extern "C" fn report(signal: c_int) {
+    static REPORTED: AtomicBool = AtomicBool::new(false);
+    let is_first = !REPORTED.swap(true, Ordering::Relaxed);
     let mut message = Message { bytes: [0; MESSAGE_CAPACITY], length: 0 };
     _ = write!(message, "{}: ", NAME.get().map_or("awk", |name| name));
-    if awk::process::describe_extension_crash(&mut message) {
+    if signal == libc::SIGABRT && allocator::has_failed() {
+        if !is_first {
+            signal::exit_at_once(FATAL_STATUS);
+        }
+        message.send("fatal: out of memory");
+        startup::flush_and_exit(FATAL_STATUS);
+    }
+    if is_first && awk::process::describe_extension_crash(&mut message) {
         let cause = FATAL_SIGNALS.iter().find(|known| known.0 == signal).map_or("", |known| known.1);
-        _ = writeln!(message, ": {cause}");
-        signal::write_error(&message.bytes[..message.length]);
+        message.send(format_args!(": {cause}"));
         signal::set_deadline(FLUSH_SECONDS);
         awk::process::flush_after_extension_crash();
-    } else if signal == libc::SIGABRT && allocator::has_failed() {
-        _ = writeln!(message, "fatal: out of memory");
-        signal::write_error(&message.bytes[..message.length]);
-        signal::exit_at_once(FATAL_STATUS);
     }
     signal::die_of(signal);
 }
@@ -47,6 +52,13 @@ extern "C" fn report(signal: c_int) {
 struct Message {
     bytes: [u8; MESSAGE_CAPACITY],
     length: usize,
+}
+
+impl Message {
+    fn send(&mut self, ending: impl fmt::Display) {
+        _ = writeln!(self, "{ending}");
+        signal::write_error(&self.bytes[..self.length]);
+    }
 }
 
 impl Write for Message {

@@ -2,23 +2,19 @@
 
 use std::rc::Rc;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use awk::{Error, ErrorKind, Input, Interpreter, Output, Program, Result};
 
 use super::arguments::Arguments;
 use super::output::OutputFile;
 use super::report::{Reporter, status_after};
-use crate::sys::signal;
+use crate::sys::{signal, startup};
 
-/// An interpreter with its streams, operands and assignments in place. It is never freed: the process is
-/// about to end, and freeing large arrays would only delay that.
+/// An interpreter with its streams, operands and assignments in place.
 pub fn prepare(arguments: &Arguments, reporter: &Reporter) -> Result<&'static mut Interpreter> {
     let program = Program::build(&arguments.sources, &arguments.options, |warning| reporter.say(warning))?;
-    let awk = Box::leak(Box::new(Interpreter::new(&program)?));
-    // Whoever checks an extension with valgrind should not find the interpreter among the leaks.
-    static REACHABLE: AtomicPtr<Interpreter> = AtomicPtr::new(std::ptr::null_mut());
-    std::hint::black_box(&REACHABLE).store(awk, Ordering::Relaxed);
+    let awk = startup::keep_until_exit(Interpreter::new(&program)?);
     awk.set_input(Input::stdin())?;
     awk.set_output(Output::stdout())?;
     awk.set_diagnostics(Output::stderr())?;

@@ -222,6 +222,11 @@ impl Interpreter {
         if let Stage::Finished(status) = self.stage { Some(status) } else { None }
     }
 
+    /// Delivers all pending output, also to the files and commands that the program has open.
+    pub fn flush(&mut self) -> Result<()> {
+        self.context().enter(|awk| awk.vm.flush_all().map(drop))
+    }
+
     /// The output since the last call, when it goes to [`Output::buffer`].
     pub fn take_output(&mut self) -> Vec<u8> {
         self.context().vm.take_output(OutputId::STANDARD)
@@ -273,8 +278,8 @@ impl Interpreter {
     pub(crate) fn calling<T>(&mut self, call: impl FnOnce(&mut Context) -> Result<T>) -> Result<T> {
         self.load()?;
         let result = call(&mut self.context());
-        let flushed = self.context().enter(|awk| awk.vm.flush_all());
-        result.and_then(|result| flushed.map(|_| result))
+        let flushed = self.flush();
+        result.and_then(|result| flushed.map(|()| result))
     }
 
     /// Runs until the program finishes, with a status, or needs input.

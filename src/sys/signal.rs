@@ -65,7 +65,7 @@ fn handle(signal: c_int, handler: extern "C" fn(c_int), flags: c_int) {
 }
 
 /// Installs a handler that runs on a stack of its own, so that it works after a stack overflow too.
-/// It must do only what a signal handler may.
+/// It must do only what a signal handler may, and is called again if it fails itself.
 pub fn on_fatal_signals(signals: &[c_int], handler: extern "C" fn(c_int)) {
     const STACK_SIZE: usize = 256 << 10;
     static mut STACK: [u8; STACK_SIZE] = [0; STACK_SIZE];
@@ -73,7 +73,7 @@ pub fn on_fatal_signals(signals: &[c_int], handler: extern "C" fn(c_int)) {
     // SAFETY: the memory is never freed or used for anything else.
     unsafe { libc::sigaltstack(&stack, std::ptr::null_mut()) };
     for &signal in signals {
-        handle(signal, handler, libc::SA_ONSTACK | libc::SA_RESETHAND);
+        handle(signal, handler, libc::SA_ONSTACK | libc::SA_NODEFER);
     }
 }
 

@@ -114,14 +114,36 @@ fn assert_cancelled(
 }
 
 #[test]
-fn cancellation_stops_loops_and_long_built_in_calls() {
+fn cancellation_stops_loops_and_waits_for_commands() {
     for source in [
         "BEGIN { ready(); while (1); }",
-        r#"BEGIN { s = sprintf("%3000000s", ""); ready(); gsub(/ | +x/, "-", s); while (1); }"#,
         r#"BEGIN { ready(); system("exec sleep 1000") }"#,
         r#"BEGIN { ready(); "exec sleep 1000" | getline }"#,
     ] {
         assert_cancelled(source, |_, _, _| vec![]);
+    }
+}
+
+#[test]
+fn cancellation_is_noticed_inside_one_built_in_call() {
+    let calls = [
+        r#"gsub(/ /, "ab", s)"#,
+        r#"split(s, a, "")"#,
+        "match(s, /( *)( *)$/, a)",
+        "asort(many)",
+        r#"getline < "/dev/zero""#,
+    ];
+    for call in calls {
+        let setup = r#"s = sprintf("%2000000s", ""); for (i = 0; i < 70000; i++) many[i] = -i"#;
+        let mut awk = open(&format!("BEGIN {{ {setup}; cancel(); entered = 1; {call}; left = 1 }}"));
+        let canceller = awk.canceller();
+        awk.define("cancel", move |_| {
+            canceller.cancel();
+            Ok(())
+        })
+        .unwrap();
+        assert_eq!(awk.run().unwrap_err().kind(), ErrorKind::Cancelled, "{call}");
+        assert_eq!(["entered", "left"].map(|name| awk.get::<Option<i32>>(name).unwrap()), [Some(1), None], "{call}");
     }
 }
 
