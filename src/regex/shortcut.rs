@@ -1,4 +1,5 @@
-//! The patterns that need no automaton: a literal, perhaps anchored, and one set, perhaps repeated.
+//! The patterns that need no automaton: a literal, perhaps anchored; one set, perhaps repeated; and one character
+//! with padding, such as ` *, *`.
 
 use std::ops::Range;
 
@@ -12,6 +13,7 @@ pub enum Shortcut {
     Literal(Box<memmem::Finder<'static>>),
     Anchored { literal: Vec<u8>, at_start: bool, at_end: bool },
     Set(Box<SetSearch>),
+    Padded(Box<Padded>),
     None,
 }
 
@@ -36,6 +38,7 @@ impl Shortcut {
         SetSearch::new(pattern, &sequence)
             .map(|search| Shortcut::Set(Box::new(search)))
             .or_else(|| Shortcut::literal(pattern, &sequence))
+            .or_else(|| Padded::new(pattern, &sequence).map(|search| Shortcut::Padded(Box::new(search))))
             .unwrap_or(Shortcut::None)
     }
 
@@ -71,6 +74,7 @@ impl Shortcut {
                 Ok(found.then_some(at..at + literal.len()))
             }
             Shortcut::Set(search) => search.find(text, start),
+            Shortcut::Padded(search) => search.find(text, start),
             Shortcut::None => Err(Undecided),
         }
     }
@@ -114,5 +118,66 @@ impl SetSearch {
         } else {
             Ok(Some(first..end))
         }
+    }
+}
+
+/// One narrow character between two optional runs.
+pub struct Padded {
+    before: Padding,
+    core: ByteFinder,
+    after: Padding,
+}
+
+struct Padding {
+    members: [bool; 256],
+    most: usize,
+    is_wide: bool,
+}
+
+impl Padding {
+    /// `None` stands for no padding.
+    fn new(pattern: &Pattern, id: Option<usize>) -> Option<Padding> {
+        let Some(id) = id else { return Some(Padding { members: [false; 256], most: 0, is_wide: false }) };
+        let Node::Repeat(child, Repeat { min: 0, max, shortest: false }) = pattern.nodes[id] else { return None };
+        let Node::Atom(atom) = pattern.nodes[child] else { return None };
+        let (members, is_wide) = pattern.narrow_members(atom);
+        let most = if max == UNBOUNDED { usize::MAX } else { max.into() };
+        Some(Padding { members: members.table(), most, is_wide })
+    }
+
+    #[inline]
+    fn length<'a>(&self, bytes: impl Iterator<Item = &'a u8>) -> Result<usize, Undecided> {
+        let mut length = 0;
+        for &byte in bytes.take(self.most) {
+            if !self.members[usize::from(byte)] {
+                return if self.is_wide && !byte.is_ascii() { Err(Undecided) } else { Ok(length) };
+            }
+            length += 1;
+        }
+        Ok(length)
+    }
+}
+
+impl Padded {
+    fn new(pattern: &Pattern, sequence: &[usize]) -> Option<Padded> {
+        let (before, core, after) = match (sequence, sequence.first().map(|&id| &pattern.nodes[id])) {
+            (&[core, after], Some(Node::Atom(_))) => (None, core, Some(after)),
+            (&[before, core], _) => (Some(before), core, None),
+            (&[before, core, after], _) => (Some(before), core, Some(after)),
+            _ => return None,
+        };
+        let Node::Atom(core) = pattern.nodes[core] else { return None };
+        let (core, is_wide) = pattern.narrow_members(core);
+        let (before, after) = (Padding::new(pattern, before)?, Padding::new(pattern, after)?);
+        // Padding that could hold the core might reach a later one, and make a longer match.
+        let overlaps = core.iter().any(|byte| before.members[usize::from(byte)]);
+        (!is_wide && !overlaps).then(|| Padded { before, core: ByteFinder::new(core), after })
+    }
+
+    #[inline]
+    fn find(&self, text: &[u8], start: usize) -> Result<Option<Range<usize>>, Undecided> {
+        let Some(core) = self.core.find(text, start) else { return Ok(None) };
+        let before = self.before.length(text[start..core].iter().rev())?;
+        Ok(Some(core - before..core + 1 + self.after.length(text[core + 1..].iter())?))
     }
 }
