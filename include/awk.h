@@ -432,9 +432,8 @@ awk_error *awk_options_limit(awk_options *options, awk_limit limit, uint64_t mos
 awk_error *awk_options_environment(awk_options *options, const char *const *variables, size_t count);
 
 /**
- * Registers an extension that is linked into the host, for `@load "name"`. It must be compiled with the
- * gawkapi.h beside this header. Programs may load it without AWK_ALLOW_LOAD. Its C globals exist only
- * once, so unless it keeps none, one interpreter at a time may use it.
+ * Registers an extension that is linked into the host, for `@load "name"`. Programs may load it without
+ * AWK_ALLOW_LOAD. Its C globals exist only once, so one interpreter at a time may use it.
  */
 awk_error *awk_options_extension(awk_options *options, const char *name, awk_extension load);
 
@@ -521,8 +520,8 @@ awk_error *awk_run(awk_state *awk, int *status);
 bool awk_finished(const awk_state *awk);
 
 /**
- * Makes the interpreter stop with AWK_ERROR_CANCELLED, now or when it next runs. Any thread or signal
- * handler may call it, until awk_close().
+ * Makes the interpreter stop with AWK_ERROR_CANCELLED, now or when it next runs. It cannot be undone.
+ * Any thread or signal handler may call it, until awk_close().
  */
 void awk_cancel(awk_state *awk);
 

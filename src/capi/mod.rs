@@ -9,12 +9,14 @@ mod error;
 
 mod value;
 
+#[allow(dead_code, reason = "only C constructs the enums")]
 mod options;
 
 mod program;
 
 mod state;
 
+#[allow(dead_code, reason = "only C constructs the enum")]
 mod streams;
 
 mod variables;

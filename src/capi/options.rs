@@ -8,6 +8,7 @@ use super::error::awk_error;
 use super::{Choice, c_bytes, c_name, choice, entry, required};
 use crate::embed::{Limit, Options, Permissions, misuse};
 use crate::error::{Lint, Result};
+use crate::host::DlLoad;
 use crate::regex::Dialect;
 use crate::text::Locale;
 
@@ -179,9 +180,8 @@ pub unsafe extern "C" fn awk_options_environment(
     })
 }
 
-/// Registers an extension that is linked into the host, for `@load "name"`. It must be compiled with the
-/// gawkapi.h beside this header. Programs may load it without AWK_ALLOW_LOAD. Its C globals exist only
-/// once, so unless it keeps none, one interpreter at a time may use it.
+/// Registers an extension that is linked into the host, for `@load "name"`. Programs may load it without
+/// AWK_ALLOW_LOAD. Its C globals exist only once, so one interpreter at a time may use it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn awk_options_extension(
     options: Option<&mut awk_options>,
@@ -189,11 +189,10 @@ pub unsafe extern "C" fn awk_options_extension(
     load: awk_extension,
 ) -> Option<Box<awk_error>> {
     change(options, |options| {
-        let load = required(load, "load")?;
-        // SAFETY: the header's contract. The two function types differ only in what their pointers point to.
-        unsafe {
-            Ok(options.linked_extension(c_name(name, "name")?, std::mem::transmute::<_, awk_ext::sys::DlLoad>(load)))
-        }
+        // SAFETY: the two function types differ only in what their pointers point to.
+        let load = unsafe { std::mem::transmute::<awk_extension, Option<DlLoad>>(load) };
+        // SAFETY: the header's contract.
+        unsafe { Ok(options.linked_extension(c_name(name, "name")?, required(load, "load")?)) }
     })
 }
 
@@ -212,9 +211,9 @@ impl Options {
     /// without [`Permissions::LOAD`].
     ///
     /// # Safety
-    /// `load` is the `dl_load` of a sound extension for API 4.1. If that keeps state in globals, as C
+    /// `load` is the `dl_load` of a sound extension. If that keeps state in globals, as C
     /// extensions do, only one interpreter at a time may use it.
-    pub unsafe fn linked_extension(self, name: &str, load: awk_ext::sys::DlLoad) -> Options {
+    pub unsafe fn linked_extension(self, name: &str, load: DlLoad) -> Options {
         self.with_linked_extension(name, load)
     }
 }

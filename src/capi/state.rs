@@ -161,8 +161,8 @@ pub extern "C" fn awk_finished(awk: Option<&awk_state>) -> bool {
     awk.is_some_and(|state| state.when_idle(|awk| Ok(awk.status().is_some())).unwrap_or(false))
 }
 
-/// Makes the interpreter stop with AWK_ERROR_CANCELLED, now or when it next runs. Any thread or signal
-/// handler may call it, until awk_close().
+/// Makes the interpreter stop with AWK_ERROR_CANCELLED, now or when it next runs. It cannot be undone.
+/// Any thread or signal handler may call it, until awk_close().
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn awk_cancel(awk: *mut awk_state) {
     if !awk.is_null() {

@@ -53,7 +53,10 @@ pub struct awk_val {
 
 /// What `awk_val::handle` points to.
 enum Held {
-    Text(Vec<u8>),
+    /// The bytes that `awk_val::string` points into.
+    Text {
+        _bytes: Vec<u8>,
+    },
     Array(Array),
 }
 
@@ -87,7 +90,7 @@ impl awk_val {
     fn with_text(self, mut text: Vec<u8>) -> awk_val {
         let length = text.len();
         text.push(0);
-        awk_val { string: text.as_ptr().cast(), length, ..self }.holding(Held::Text(text))
+        awk_val { string: text.as_ptr().cast(), length, ..self }.holding(Held::Text { _bytes: text })
     }
 
     pub(super) fn owned_string(text: Vec<u8>) -> awk_val {

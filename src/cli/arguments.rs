@@ -72,7 +72,7 @@ impl<'a> Arguments<'a> {
 impl<'a> Parser<'a, '_> {
     fn read_options(&mut self, words: &'a [Vec<u8>]) -> Result<(), Failure> {
         let mut scanner = Scanner::new(words);
-        while let Some(item) = scanner.next() {
+        for item in scanner.by_ref() {
             match item {
                 Item::Option(spec, argument) => {
                     self.apply(spec, argument)?;
