@@ -112,6 +112,8 @@ impl Vm {
             && let Err(error) = stdout.writer.drain()
         {
             stdout.unreported = Some(error);
+            // A buffer that is drained before every call never fills, so no commit would look.
+            stdout.writer.watch_next_commit();
         }
     }
 
