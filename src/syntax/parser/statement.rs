@@ -136,7 +136,12 @@ impl Parser<'_> {
 
     fn delete(&mut self) -> Result<Expr> {
         self.advance()?;
+        // gawk 5.4 refuses `delete(array)`, but programs written for earlier ones use it.
+        let parenthesized = self.dialect == Dialect::Gawk && self.accept(Kind::LeftParen)?;
         let target = self.array()?;
+        if parenthesized {
+            self.expect(Kind::RightParen, "`)'")?;
+        }
         if let ExprKind::Var(name) | ExprKind::Index { array: name, .. } = &target.kind
             && matches!(&**name, "SYMTAB" | "FUNCTAB")
             && self.dialect == Dialect::Gawk
