@@ -186,6 +186,9 @@ pub fn utf8_measure(text: &[u8]) -> Measure {
 }
 
 fn measure_beyond_ascii(text: &[u8]) -> Measure {
+    if let Ok(valid) = str::from_utf8(text) {
+        return Measure { characters: valid.chars().count(), valid: true };
+    }
     text.utf8_chunks().fold(Measure { characters: 0, valid: true }, |sum, chunk| Measure {
         characters: sum.characters + chunk.valid().chars().count() + chunk.invalid().len(),
         valid: sum.valid && chunk.invalid().is_empty(),

@@ -2,6 +2,9 @@
 //!
 //! A block is a [`Header`], the bytes, a NUL and spare room. A large block ends in a [`Cursor`]. The
 //! length lives in the `Value`, which points at the bytes, so reading a string never touches the header.
+//!
+//! Tokenizers keep cutting the front off a string, so that moves the header instead of the bytes. The
+//! header is then the last aligned one before the bytes, and the word before it says how far it has moved.
 
 use std::alloc::{self, Layout};
 use std::cell::Cell;
@@ -12,13 +15,16 @@ use crate::text::{Measure, is_continuation, utf8_measure, utf8_previous, utf8_sk
 
 const UNKNOWN: u32 = u32::MAX;
 const INVALID: u32 = 1 << 31;
+const MOVED: u32 = 1 << 31;
 const WORD: usize = 8;
+const MAX_SIZE: usize = 1 << 33;
 /// Below this block size, scanning from the start is as fast as keeping a cursor.
 const CURSOR_FROM: usize = 64;
 
 #[repr(C)]
 struct Header {
     references: Cell<u32>,
+    /// The size from here to the block's end, and perhaps [`MOVED`].
     words: u32,
     /// How many UTF-8 characters the string has, and perhaps [`INVALID`], once someone has asked.
     measure: Cell<u32>,
@@ -39,7 +45,7 @@ pub struct Block(pub NonNull<u8>);
 /// The layout for `capacity` bytes, rounded up to what malloc hands out anyway.
 fn layout_for(capacity: usize) -> Layout {
     let mut size = capacity.saturating_add(size_of::<Header>() + 1);
-    if size > u32::MAX as usize * WORD / 2 {
+    if size > MAX_SIZE {
         guard::out_of_memory(capacity);
     }
     if size > CURSOR_FROM - WORD {
@@ -74,16 +80,65 @@ impl Block {
         }
     }
 
-    #[inline]
-    unsafe fn header<'a>(self) -> &'a Header {
-        // SAFETY: the header comes just before the bytes, and the caller keeps the block alive.
-        unsafe { self.0.sub(size_of::<Header>()).cast().as_ref() }
+    /// The bytes between the header and the string, which only [`Block::cut_front`] leaves.
+    #[inline(always)]
+    pub fn gap(self) -> usize {
+        self.0.addr().get().wrapping_sub(size_of::<Header>()) % WORD
     }
 
-    #[inline]
+    #[inline(always)]
+    unsafe fn start(self) -> NonNull<u8> {
+        // SAFETY: the header comes before the gap.
+        unsafe { self.0.sub(size_of::<Header>() + self.gap()) }
+    }
+
+    #[inline(always)]
+    unsafe fn header<'a>(self) -> &'a Header {
+        // SAFETY: the caller keeps the block alive.
+        unsafe { self.start().cast().as_ref() }
+    }
+
+    #[inline(always)]
     unsafe fn size(self) -> usize {
         // SAFETY: the caller keeps the block alive.
-        unsafe { self.header() }.words as usize * WORD
+        (unsafe { self.header() }.words & !MOVED) as usize * WORD
+    }
+
+    /// How far the header is from the start of the allocation.
+    #[inline(always)]
+    unsafe fn distance_moved(self) -> usize {
+        // SAFETY: the caller keeps the block alive, and `cut_front` wrote this word when it set the flag.
+        unsafe { if self.header().words & MOVED == 0 { 0 } else { self.start().cast::<usize>().sub(1).read() } }
+    }
+
+    /// The size of the allocation.
+    #[inline]
+    pub unsafe fn footprint(self) -> usize {
+        // SAFETY: the caller keeps the block alive.
+        unsafe { self.size() + self.distance_moved() }
+    }
+
+    /// Drops the first `count` bytes of a string that has one reference, and leaves no measure.
+    pub unsafe fn cut_front(self, count: usize) -> Block {
+        // SAFETY: the new header and the word before it lie in what the old header and the dropped bytes took.
+        unsafe {
+            let rest = Block(self.0.add(count));
+            let step = rest.start().offset_from_unsigned(self.start());
+            if step > 0 {
+                let (distance, words) = (self.distance_moved() + step, ((self.size() - step) / WORD) as u32 | MOVED);
+                rest.start().cast().write(Header { references: Cell::new(1), words, measure: Cell::new(UNKNOWN) });
+                rest.start().cast::<usize>().sub(1).write(distance);
+            }
+            rest.forget_measure();
+            rest
+        }
+    }
+
+    /// Whether the caller holds the only reference and the front was never cut. Writing and growing need that.
+    #[inline(always)]
+    pub unsafe fn is_writable(self) -> bool {
+        // SAFETY: the caller keeps the block alive.
+        unsafe { self.is_unique() && self.gap() == 0 && self.header().words & MOVED == 0 }
     }
 
     #[inline]
@@ -114,14 +169,14 @@ impl Block {
             let references = &self.header().references;
             references.set(references.get() - 1);
             if references.get() == 0 {
-                let size = self.size();
+                let size = self.footprint();
                 guard::refund(size);
-                alloc::dealloc(self.0.as_ptr().sub(size_of::<Header>()), layout_of(size));
+                alloc::dealloc(self.start().as_ptr().sub(self.distance_moved()), layout_of(size));
             }
         }
     }
 
-    /// Moves a block that has one reference into one with room for `capacity` bytes, which is more.
+    /// Moves a writable block into one with room for `capacity` bytes, which is more.
     pub unsafe fn grow(self, capacity: usize) -> Block {
         let new_size = layout_for(capacity).size();
         // SAFETY: the caller holds the only reference, and the old layout is the one it was allocated with.
@@ -148,7 +203,7 @@ impl Block {
         // SAFETY: the caller keeps the block alive, and `capacity` leaves its last bytes for the cursor.
         unsafe {
             let size = self.size();
-            (size > CURSOR_FROM).then(|| self.0.add(size - size_of::<Header>() - size_of::<Cursor>()).cast())
+            (size > CURSOR_FROM).then(|| self.start().add(size - size_of::<Cursor>()).cast())
         }
     }
 
@@ -252,32 +307,33 @@ impl Block {
         measure
     }
 
-    /// Where UTF-8 character number `index` starts in `text`, which is this block's string.
+    /// Where UTF-8 character number `index` starts in `text`, which is this block's string, unless finding
+    /// out means walking over more than `reach` characters.
     #[inline]
-    pub unsafe fn offset_of(self, text: &[u8], index: usize) -> usize {
+    pub unsafe fn offset_of(self, text: &[u8], index: usize, reach: usize) -> Option<usize> {
         // SAFETY: the caller keeps the block alive, and taking the measure has set the cursor.
         unsafe {
             let count = self.measure(text).characters;
             if count == text.len() || index >= count {
-                return if index >= count { text.len() } else { index };
+                return Some(if index >= count { text.len() } else { index });
             }
             let Some(place) = self.cursor().filter(|_| self.known_measure().is_some()) else {
-                return utf8_skip(text, index);
+                return Some(utf8_skip(text, index));
             };
-            let offset = seek(text, count, place.cast::<Cursor>().read(), index);
+            let offset = seek(text, count, place.cast::<Cursor>().read(), index, reach)?;
             place.cast().write(Cursor { character: index as u32, byte: offset as u32 });
-            offset
+            Some(offset)
         }
     }
 }
 
 /// Walks to character `index` from the nearest of the start, the cursor and the end.
-fn seek(text: &[u8], count: usize, cursor: Cursor, index: usize) -> usize {
+#[inline]
+fn seek(text: &[u8], count: usize, cursor: Cursor, index: usize, reach: usize) -> Option<usize> {
     let starts = [(cursor.character as usize, cursor.byte as usize), (0, 0), (count, text.len())];
-    let (character, byte) = starts.into_iter().min_by_key(|start| start.0.abs_diff(index)).unwrap_or_default();
-    if index >= character {
-        byte + utf8_skip(&text[byte..], index - character)
-    } else {
-        (index..character).fold(byte, |end, _| utf8_previous(text, end))
-    }
+    let (character, byte) = starts.into_iter().min_by_key(|start| start.0.abs_diff(index))?;
+    (character.abs_diff(index) <= reach).then(|| match index.checked_sub(character) {
+        Some(ahead) => byte + utf8_skip(&text[byte..], ahead),
+        None => (index..character).fold(byte, |end, _| utf8_previous(text, end)),
+    })
 }

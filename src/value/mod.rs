@@ -1,6 +1,7 @@
 //! Strings, numbers and arrays: how they are held, typed, compared and converted.
 
 mod array;
+mod char_index;
 mod convert;
 mod elements;
 mod heap;
@@ -14,6 +15,7 @@ pub mod format;
 pub mod number;
 
 pub use array::{ArrayCell, ArrayRef, WeakArray};
+pub use char_index::CharIndexes;
 pub use convert::{Conversion, Type};
 pub use elements::Array;
 pub use key::Key;

@@ -12,6 +12,8 @@ use crate::text::{Measure, utf8_measure, utf8_skip};
 pub const INLINE_CAPACITY: usize = 14;
 /// How many readable bytes [`Value::field`] needs from the start of its text.
 const WIDE_READ: usize = 16;
+/// A shorter end of a string is as cheap to move as to leave in place.
+const LONG_TAIL: usize = 256;
 const HIGH_BITS: u128 = u128::from_le_bytes([0x80; 16]);
 
 /// `FIRST_BYTES[n]` keeps the first `n` bytes of a word.
@@ -166,7 +168,7 @@ impl Value {
         // `text` is not in it.
         unsafe {
             match self.block() {
-                Some(block) if block.is_unique() && (text.len()..2 * text.len() + 64).contains(&block.capacity()) => {
+                Some(block) if block.is_writable() && (text.len()..2 * text.len() + 64).contains(&block.capacity()) => {
                     block.write_at(0, text);
                     block.forget_measure();
                     std::mem::forget(std::mem::replace(self, Value::on_heap(block, text.len(), kind)));
@@ -193,12 +195,18 @@ impl Value {
 
     /// Cuts the text down to `range` and makes it a plain string, in place when nothing shares it.
     pub fn keep(&mut self, range: Range<usize>) {
+        let (dropped, is_long_tail) = (range.start, range.end == self.bytes().len() && range.len() >= LONG_TAIL);
         let kept = &self.bytes()[range];
         let (start, length) = (kept.as_ptr(), kept.len());
         // SAFETY: this value is the block's only holder, and the kept bytes lie within the block.
         unsafe {
             match self.block() {
-                Some(block) if block.is_unique() && length > INLINE_CAPACITY && block.capacity() < 4 * length + 64 => {
+                Some(block) if is_long_tail && block.is_unique() && block.footprint() < 4 * length => {
+                    std::mem::forget(self.replace(Value::on_heap(block.cut_front(dropped), length, Kind::String)));
+                }
+                Some(block)
+                    if block.is_writable() && length > INLINE_CAPACITY && block.capacity() < 4 * length + 64 =>
+                {
                     block.0.as_ptr().copy_from(start, length);
                     block.write_at(length, &[]);
                     block.forget_measure();
@@ -221,7 +229,7 @@ impl Value {
         let length = self.bytes().len();
         // SAFETY: this value is the block's only holder, and there is room. The padding ends the string.
         unsafe {
-            if !block.is_unique() || length + WIDE_READ > block.capacity() {
+            if !block.is_writable() || length + WIDE_READ > block.capacity() {
                 return false;
             }
             block.0.add(length).cast().write_unaligned(bytes);
@@ -240,7 +248,7 @@ impl Value {
         // `tail` is not in it.
         unsafe {
             match (self.block(), self.packed()) {
-                (Some(mut block), _) if block.is_unique() => {
+                (Some(mut block), _) if block.is_writable() => {
                     if length > block.capacity() {
                         block = block.grow(length + length / 2);
                     }
@@ -260,7 +268,7 @@ impl Value {
     /// address holds until every value that shares the text has changed. Numbers give `None`.
     #[inline]
     pub fn pin(&mut self) -> Option<&[u8]> {
-        if self.block().is_none() {
+        if !self.is_pinned() {
             let kind = self.kind();
             if matches!(kind, Kind::Untyped | Kind::Unassigned | Kind::MissingField) {
                 return Some(c"".to_bytes());
@@ -274,7 +282,7 @@ impl Value {
     /// Whether the text is already where [`Value::pin`] would put it.
     #[inline]
     pub fn is_pinned(&self) -> bool {
-        self.block().is_some()
+        self.block().is_some_and(|block| block.gap() == 0)
     }
 
     /// Adds the text to `out`. A short string goes as one fixed-size write.
@@ -306,39 +314,36 @@ impl Value {
         }
     }
 
-    /// The text, if it is known to be ASCII without a pass over it.
+    /// The text, if its every byte is known to be a character without a pass over it.
     #[inline(always)]
-    pub fn known_ascii(&self) -> Option<&[u8]> {
+    pub fn single_byte_text(&self, utf8: bool) -> Option<&[u8]> {
         let text = self.text()?;
         let is_ascii = match self.block() {
             // SAFETY: this value holds the block.
             Some(block) => unsafe { block.is_known_ascii(text.len()) },
             None => self.packed_ascii().is_some(),
         };
-        is_ascii.then_some(text)
+        (is_ascii || !utf8).then_some(text)
     }
 
-    /// Spares a pass over a string that was cut from an ASCII one.
+    /// Spares a pass over a string that was cut from a valid one.
     #[inline]
-    pub fn note_ascii(&mut self) {
+    pub fn note_characters(&mut self, characters: usize) {
         if let Some(block) = self.block() {
-            let length = self.bytes().len();
             // SAFETY: this value holds the block.
-            unsafe { block.note_measure(Measure { characters: length, valid: true }, length) }
+            unsafe { block.note_measure(Measure { characters, valid: true }, self.bytes().len()) }
         }
     }
 
-    /// The bytes that hold up to `count` UTF-8 characters from character `first`, counted from 0.
+    /// Where UTF-8 character number `index` starts, counted from 0. A heap string gives `None` rather
+    /// than walk over more than `reach` characters.
     #[inline]
-    pub fn utf8_range(&self, first: usize, count: usize) -> Range<usize> {
-        let text = self.bytes();
-        let start = match self.block() {
+    pub fn utf8_offset(&self, index: usize, reach: usize) -> Option<usize> {
+        match self.block() {
             // SAFETY: this value holds the block, and these are its bytes.
-            Some(block) => unsafe { block.offset_of(text, first) },
-            _ => utf8_skip(text, first),
-        };
-        let rest = &text[start..];
-        start..start + if count >= rest.len() { rest.len() } else { utf8_skip(rest, count) }
+            Some(block) => unsafe { block.offset_of(self.bytes(), index, reach) },
+            None => Some(utf8_skip(self.bytes(), index)),
+        }
     }
 }
 
@@ -370,11 +375,29 @@ mod tests {
                     prop_assert!(earlier.is_none_or(|shared| shared.bytes() == earlier_text));
                     prop_assert_eq!(value.utf8_measure(), utf8_measure(&model));
                     for &first in &probes {
-                        prop_assert_eq!(value.utf8_range(first, 3), utf8_skip(&model, first)..utf8_skip(&model, first + 3));
+                        prop_assert_eq!(value.utf8_offset(first, usize::MAX), Some(utf8_skip(&model, first)));
                     }
                 }
             }
         }
+
+    #[test]
+    fn cutting_the_front_keeps_the_rest() {
+        let mut model = "añ€b".repeat(400).into_bytes();
+        let mut value = Value::string(&model);
+        for step in (1..23).cycle().take(300) {
+            let cut = utf8_skip(&model, step);
+            value.keep(cut..model.len());
+            model.drain(..cut);
+            assert_eq!((value.bytes(), value.utf8_measure()), (&model[..], utf8_measure(&model)));
+            assert_eq!(value.utf8_offset(9, usize::MAX), Some(utf8_skip(&model, 9)));
+            assert_eq!(value.clone().pin(), Some(&model[..]));
+            if step == 20 {
+                value.append(b"tail");
+                model.extend(b"tail");
+            }
+        }
+    }
 
     #[test]
     fn packed_digits_are_the_decimal_ones() {

@@ -18,7 +18,7 @@ impl Vm {
     pub(super) fn dispatch(&mut self, program: &Program) -> Result<Outcome> {
         use Instruction::*;
         let base = self.registers.base();
-        let mut next = self.code.next;
+        let (mut next, utf8) = (self.code.next, self.conversion.locale().utf8);
 
         macro_rules! get {
             ($register:expr) => {
@@ -180,7 +180,7 @@ impl Vm {
                 &Release { dst } => store!(dst, Value::UNASSIGNED),
                 &Take { dst, src } => store!(dst, get_mut!(src).take()),
                 &Length { dst, src } => {
-                    let length = match get!(src).known_ascii() {
+                    let length = match get!(src).single_byte_text(utf8) {
                         Some(text) => text.len(),
                         None => call!(self.length(src))?,
                     };
@@ -191,7 +191,7 @@ impl Vm {
                 }
                 &CharAt { dst, subject, start, length } => {
                     let index = get!(start).as_number().map(|start| (truncate(start) as usize).wrapping_sub(1));
-                    match index.and_then(|index| get!(subject).known_ascii()?.get(index).copied()) {
+                    match index.and_then(|index| get!(subject).single_byte_text(utf8)?.get(index).copied()) {
                         Some(byte) => store!(dst, Value::from_packed(byte.into(), 1)),
                         None => call!(self.substr(dst, subject, start, Some(length)))?,
                     }

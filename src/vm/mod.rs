@@ -42,7 +42,7 @@ pub use symbols::Global;
 use crate::compile::{Constant, Program, Reg};
 use crate::error::{Result, Warnings};
 use crate::io::{FieldSplitter, Record};
-use crate::value::{Conversion, Value};
+use crate::value::{CharIndexes, Conversion, Value};
 
 pub struct Vm {
     registers: registers::Registers,
@@ -66,6 +66,7 @@ pub struct Vm {
     /// Where an instruction builds a string. It holds nothing between instructions.
     buffer: Vec<u8>,
     warned_of_encoding: bool,
+    char_indexes: CharIndexes,
     pub conversion: Conversion,
     /// Whoever adds to these calls [`Vm::flush_warnings`].
     pub warnings: Warnings,
@@ -101,6 +102,7 @@ impl Vm {
             text_domains: builtins::TextDomains::default(),
             buffer: Vec::new(),
             warned_of_encoding: false,
+            char_indexes: CharIndexes::default(),
             conversion: specials::conversion_for(options),
             warnings: Warnings::new(options.lint),
             config,

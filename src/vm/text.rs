@@ -3,7 +3,7 @@
 use super::Vm;
 use crate::compile::Reg;
 use crate::error::{Result, Severity};
-use crate::text::Measure;
+use crate::text::{Measure, utf8_skip};
 use crate::value::{INLINE_CAPACITY, Kind, Value, truncate};
 
 impl Vm {
@@ -97,11 +97,14 @@ impl Vm {
             return self.store(dst, Value::from_packed(bytes >> (8 * first), count.min(size - first)));
         }
         let measure = self.measure(subject)?;
-        let value = self.registers.get(subject);
+        let (value, characters) = (self.registers.get(subject), measure.characters.saturating_sub(first));
         let (text, single_bytes) = (value.bytes(), measure.characters == value.bytes().len());
         let range = match single_bytes {
             true => first.min(text.len())..first.saturating_add(count).min(text.len()),
-            false => value.utf8_range(first, count),
+            false => {
+                let start = self.char_indexes.offset(value, first);
+                start..if count >= characters { text.len() } else { start + utf8_skip(&text[start..], count) }
+            }
         };
         if range.len() <= INLINE_CAPACITY {
             return self.store(dst, Value::string(&text[range]));
@@ -111,8 +114,8 @@ impl Vm {
             Some((dst, subject)) => dst.set_text(&subject.bytes()[range], Kind::String),
             None => self.registers.get_mut(dst).keep(range),
         }
-        if single_bytes && measure.valid && self.conversion.locale().utf8 {
-            self.registers.get_mut(dst).note_ascii();
+        if measure.valid && self.conversion.locale().utf8 {
+            self.registers.get_mut(dst).note_characters(characters.min(count));
         }
         Ok(())
     }
