@@ -4,6 +4,9 @@ use std::sync::{Arc, LazyLock};
 
 use crate::{guard, sys};
 
+/// How many bytes a slow pass over a string handles between looks at the cancellation flag.
+const POLL_INTERVAL: usize = 1 << 16;
+
 /// What awk needs from a locale. It is a copy, so runs on other threads cannot disturb it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Locale {
@@ -125,6 +128,9 @@ impl Locale {
         } else {
             for chunk in text.utf8_chunks() {
                 for character in chunk.valid().chars() {
+                    if out.len() % POLL_INTERVAL >= POLL_INTERVAL - character.len_utf8() {
+                        guard::poll();
+                    }
                     guard::append(out, map_char(character).encode_utf8(&mut [0; 4]).as_bytes());
                 }
                 guard::append(out, chunk.invalid());
