@@ -7,7 +7,7 @@
 //! | `DIFFERENTIAL_GAWK` | the gawk to compare with | the system's |
 //! | `TEST_AWK` | the oxawk to test, such as a release build | the one built for the tests |
 //!
-//! The generators keep to what gawk 5.2 and 5.4 agree on.
+//! The generators keep to what gawk 5.2 gets right. gawk 5.4.1 differs on word boundaries after a non-ASCII letter.
 
 #[path = "../common/mod.rs"]
 mod common;

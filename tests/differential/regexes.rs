@@ -1,7 +1,7 @@
 //! Generates regexes with texts to try them on.
 //!
-//! gawk 5.2 is wrong about anchors inside repeated groups, about `\B`, about empty matches in non-ASCII text and about
-//! the submatches of ambiguous patterns, so those are left to the unit tests and the cases.
+//! gawk 5.2 is wrong about anchors inside repeated groups, about `\B`, about `\>` after a set, about empty matches in
+//! non-ASCII text and about the submatches of ambiguous patterns, so those are left to the unit tests and the cases.
 
 use crate::random::Random;
 
@@ -38,7 +38,7 @@ const DEPTH: usize = 2;
 /// A line of input for [`PROGRAM`].
 pub fn case(random: &mut Random) -> String {
     let branch = |random: &mut Random| {
-        let [before, after] = [["^", r"\<", r"\y"], ["$", r"\>", r"\y"]]
+        let [before, after] = [["^", r"\<", r"\y"], ["$", r"a\>", r"b\y"]]
             .map(|looks| if random.one_in(6) { random.pick(&looks) } else { "" });
         format!("{before}{}{after}", sequence(random, DEPTH))
     };
