@@ -143,19 +143,16 @@ impl Door {
         // SAFETY: the caller vouches for the function. A jump lands inside the shim, above no Rust frame of ours.
         let returned = unsafe { oxawk_shim_call(function, &padded, call.escape.as_ptr()) };
         call.in_c.set(false);
-        let failure = call.incidents().and_then(|mut incidents| incidents.failure.take());
-        // A jump gives 0. Any other result may own memory, so it is finished with even after a failure.
-        if returned == 0
-            && let Some(error) = failure
-        {
+        // SAFETY: C has returned, so no callback has the interpreter.
+        let mut session = unsafe { call.session() };
+        if let Some(error) = call.incidents().and_then(|mut incidents| incidents.failure.take()) {
+            // A jump gives 0. Any other result may own memory, so it is finished with all the same.
+            if returned != 0 {
+                _ = finish(&mut session, returned);
+            }
             return Err(error);
         }
-        // SAFETY: C has returned, so no callback has the interpreter.
-        let outcome = finish(&mut unsafe { call.session() }, returned);
-        match failure {
-            Some(error) => Err(error),
-            None => outcome,
-        }
+        finish(&mut session, returned)
     }
 }
 

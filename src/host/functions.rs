@@ -37,10 +37,14 @@ impl NativeFunction for Function {
             self.door.call_then(vm, &self.name, arguments, self.record.function(), &words, |session, returned| {
                 let returned = returned as *const awk_value_t;
                 match read_common_value(session.api, returned) {
-                    Some(given) => session.accept(given).inspect(|_| session.consume(given)),
-                    None => session.take_result(returned),
+                    Some(CValue::Number(number)) => Ok(Value::number(number)),
+                    Some(given @ CValue::Text(_, text)) => {
+                        let value = Value::string(text.bytes());
+                        session.consume(given);
+                        Ok(value)
+                    }
+                    _ => session.take_result(returned).or_else(|refusal| session.refuse_result(refusal)),
                 }
-                .or_else(|refusal| session.refuse_result(refusal))
             })
         }
     }
