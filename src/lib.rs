@@ -23,42 +23,28 @@
 //! The library never exits, changes the locale or the environment, installs a signal handler or prints
 //! unasked. [`Options`] has permissions and limits for programs that are not trusted. It stops a run by
 //! unwinding, so it needs the default `panic = "unwind"`.
-#![allow(dead_code)]
-
-mod error;
-
-mod guard;
-
-mod sys;
-
-mod text;
-
-mod value;
-
-mod regex;
-
-mod io;
-
-mod syntax;
-
-mod compile;
-
-mod vm;
-
-mod host;
 
 mod bundled;
-
-mod embed;
-
 mod capi;
+mod compile;
+mod embed;
+mod error;
+mod guard;
+mod host;
+mod io;
+mod regex;
+mod syntax;
+mod sys;
+mod text;
+mod value;
+mod vm;
 
 #[cfg(fuzzing)]
 pub mod fuzzing;
 
 pub use embed::{
-    Array, Canceller, Context, EXTENSION_API_VERSION, Finished, FromAwk, GAWK_VERSION, Input, Interpreter, Limit, Options, Output, Permissions, Program,
-    Scope, Source, Type, VERSION, Value, eval, process,
+    Array, Canceller, Context, EXTENSION_API_VERSION, Finished, FromAwk, GAWK_VERSION, Input, Interpreter, Limit,
+    Options, Output, Permissions, Program, Scope, Source, Type, VERSION, Value, eval, process,
 };
 pub use error::{Error, ErrorKind, Lint, Location, Result, Severity, Warning};
 pub use regex::Dialect;

@@ -47,11 +47,14 @@ fn perform(words: &[Vec<u8>], reporter: &Reporter) -> Result<i32, Failure> {
     Ok(0)
 }
 
-/// The first line has gawk's shape, because configure scripts look for it.
+/// Where the command stands in for gawk, the first line has gawk's shape, because configure scripts look for it.
 fn version(arguments: &Arguments, reporter: &Reporter) -> awk::Result<String> {
     let (major, minor) = awk::EXTENSION_API_VERSION;
-    let heading =
-        format!("GNU Awk {}, API {major}.{minor}, as implemented by oxawk {}", awk::GAWK_VERSION, awk::VERSION);
+    let (ours, level) = (awk::VERSION, format!("{}, API {major}.{minor}", awk::GAWK_VERSION));
+    let heading = match &*reporter.name {
+        "awk" | "gawk" => format!("GNU Awk {level}, as implemented by oxawk {ours}"),
+        _ => format!("oxawk {ours}, implementing GNU Awk {level}"),
+    };
     let extensions = lines(run::prepare(arguments, reporter)?.extension_versions()?);
     Ok(format!("{heading}\n{extensions}{COPYRIGHT}"))
 }

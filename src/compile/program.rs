@@ -188,14 +188,6 @@ impl Program {
     pub fn user_functions(&self) -> &[Function] {
         &self.functions[..self.begin_file.or(self.end_file).unwrap_or(self.functions.len())]
     }
-
-    pub fn has_begin_file(&self) -> bool {
-        self.begin_file.is_some()
-    }
-
-    pub fn has_end_file(&self) -> bool {
-        self.end_file.is_some()
-    }
 }
 
 impl CompileOptions {

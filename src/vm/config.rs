@@ -37,8 +37,10 @@ pub struct Limits {
 /// Runs between two instructions after its flag was raised, as by a signal handler.
 pub struct Interrupt {
     pub raised: Arc<AtomicBool>,
-    pub handler: Box<dyn FnMut(&mut Vm) -> Result<()>>,
+    pub handler: InterruptHandler,
 }
+
+type InterruptHandler = Box<dyn FnMut(&mut Vm) -> Result<()>>;
 
 /// Receives warnings as they arise.
 pub type Diagnostics = Box<dyn FnMut(&Warning)>;

@@ -33,7 +33,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 pub use calls::Callee;
-pub use config::{Config, Diagnostics, Interrupt, Limits, Permissions};
+pub use config::{Config, Interrupt, Limits, Permissions};
 pub use control::{Outcome, Phase};
 pub use native::{ExitCallback, NativeFunction};
 pub use procinfo::{API_VERSION, GAWK_VERSION};
