@@ -27,23 +27,34 @@ impl SearchPath {
         SearchPath { sought, setting: setting.filter(|setting| !setting.is_empty()) }
     }
 
-    /// What `ENVIRON` shows: the user's setting, or else the default folders that exist.
+    /// What `ENVIRON` shows: the user's setting, or else the default.
     pub fn shown(&self) -> OsString {
         self.setting.clone().unwrap_or_else(|| {
-            let system = self.system_folders();
-            let mut present: Vec<PathBuf> =
-                system.iter().filter(|folder| is_folder_of_its_own(folder)).cloned().collect();
-            if present.is_empty() {
-                present.push(system[0].clone());
-            }
-            let folders: Vec<OsString> = self.user_folders().into_iter().chain(present).map(Into::into).collect();
+            let folders: Vec<OsString> =
+                self.user_folders().into_iter().chain(self.shown_folders()).map(Into::into).collect();
             folders.join(OsStr::new(":"))
         })
     }
 
+    /// The system's folders that exist, and always the one that gawk's own `make install` uses.
+    fn shown_folders(&self) -> Vec<PathBuf> {
+        let folders = self.system_folders().into_iter().enumerate();
+        folders
+            .filter(|(index, folder)| *index == 0 || is_folder_of_its_own(folder))
+            .map(|(_, folder)| folder)
+            .collect()
+    }
+
     /// The file for a name in the user's folders. A name with a slash is a path, and is not searched for.
     pub fn find_in_user_folders(&self, name: &[u8]) -> Option<PathBuf> {
-        self.find(name, if name.contains(&b'/') { vec![PathBuf::new()] } else { self.user_folders() })
+        self.find(name, if name.contains(&b'/') { vec![PathBuf::new()] } else { self.chosen_folders() })
+    }
+
+    /// Makefiles add a folder to the default and pass that on. The default then still means what it did.
+    fn chosen_folders(&self) -> Vec<PathBuf> {
+        let folders = self.user_folders();
+        let default = if self.setting.is_some() && folders.len() > 1 { self.shown_folders() } else { vec![] };
+        folders.strip_suffix(&default[..]).filter(|_| default.len() > 1).map_or_else(|| folders.clone(), <[_]>::to_vec)
     }
 
     /// The file for a name in the folders where distributions and gawk's `make install` put theirs.
@@ -58,7 +69,7 @@ impl SearchPath {
         }
         let shown = |folders: Vec<PathBuf>| folders.into_iter().map(|folder| folder.display().to_string());
         let places: Vec<String> =
-            shown(self.user_folders()).chain([bundled.into()]).chain(shown(self.system_folders())).collect();
+            shown(self.chosen_folders()).chain([bundled.into()]).chain(shown(self.system_folders())).collect();
         format!("looked in {}", places.join(", "))
     }
 
