@@ -280,7 +280,30 @@ impl Vm {
                     }
                 }
 
-                &rare => {
+                // With a wildcard here, every instruction would pay for a range check.
+                BigArithmetic(..)
+                | BigSign { .. }
+                | ReachField { .. }
+                | Remember { .. }
+                | SpecialChanged(..)
+                | InspectElement { .. }
+                | Clear { .. }
+                | EndKeys
+                | Symbols(..)
+                | CallIndirect { .. }
+                | Getline { .. }
+                | EndFileRule
+                | Next
+                | NextFile
+                | Exit { .. }
+                | EnterMain
+                | EnterEnd
+                | Halt
+                | Leave
+                | Tally(..)
+                | Lint(..)
+                | TooManyArguments { .. } => {
+                    let rare = *instruction;
                     step!();
                     match slow!(self.execute_rare(program, rare))? {
                         Some(outcome) => return Ok(outcome),
