@@ -1,7 +1,7 @@
 # make               the command and the libraries, in target/release
 # make demo          build and load a C extension
 # make test          install what the tests need, and run them
-# make lint          check the format and the lints of all Rust and Python
+# make lint          check the format, lints and API docs of all Rust and Python
 # make bench         compare with gawk and mawk
 # make install       into PREFIX, below DESTDIR
 # make uninstall
@@ -53,6 +53,9 @@ lint:
 	.ci/setup test
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy --locked --workspace --all-targets -- -D warnings
+	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --locked --no-deps --package oxawk --package awk-ext
+	$(CARGO) fmt --manifest-path fuzz/Cargo.toml --check
+	RUSTFLAGS='--cfg fuzzing' $(CARGO) clippy --locked --manifest-path fuzz/Cargo.toml --target-dir $(CARGO_TARGET_DIR)/fuzz -- -D warnings
 	$(PYTHON_TOOLS)/ruff check --no-cache
 	$(PYTHON_TOOLS)/ruff format --no-cache --check
 	find . -name '*.py' -not -path '*/target/*' -not -path '*/tests/*' | xargs $(PYTHON_TOOLS)/mypy --strict --cache-dir target/mypy

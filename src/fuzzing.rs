@@ -8,7 +8,7 @@ use crate::text::Locale;
 
 /// Compiles `pattern` with the options that the bits of `choice` select, and checks the engines against each other.
 pub fn regex(choice: u8, pattern: &[u8], text: &[u8]) {
-    let locale = if choice % 2 == 0 { Locale::utf8() } else { Locale::bytes() };
+    let locale = if choice & 1 == 0 { Locale::utf8() } else { Locale::bytes() };
     let dialect = [Dialect::Gawk, Dialect::Gawk, Dialect::Posix, Dialect::Traditional][usize::from(choice >> 1) % 4];
     let options = RegexOptions { dialect, ignore_case: choice & 8 != 0 };
     if let Ok(regex) = Regex::new(pattern, options, &locale, &mut Warnings::default()) {

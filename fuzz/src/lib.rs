@@ -11,7 +11,7 @@ pub fn sandbox(choice: u8) -> Options {
         .limit(Limit::Steps, 2000)
         .limit(Limit::Memory, 1 << 20)
         .limit(Limit::Output, 1 << 20)
-        .locale(if choice % 2 == 0 { Locale::utf8() } else { Locale::bytes() })
+        .locale(if choice & 1 == 0 { Locale::utf8() } else { Locale::bytes() })
         .dialect(dialect)
 }
 
