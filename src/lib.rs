@@ -35,6 +35,8 @@ mod io;
 mod regex;
 mod syntax;
 mod sys;
+#[cfg(test)]
+mod testing;
 mod text;
 mod value;
 mod vm;

@@ -7,6 +7,9 @@ use crate::{guard, sys};
 /// How many bytes a slow pass over a string handles between looks at the cancellation flag.
 const POLL_INTERVAL: usize = 1 << 16;
 
+/// The byte-order mark of UTF-8.
+pub const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
+
 /// What awk needs from a locale. It is a copy, so runs on other threads cannot disturb it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Locale {
@@ -78,6 +81,11 @@ impl Locale {
         if byte.is_ascii() { Some(byte.into()) } else { self.high_byte(byte)?.character }
     }
 
+    /// The byte that stands for a character on its own.
+    pub(crate) fn char_to_byte(&self, character: char) -> Option<u8> {
+        (0..=u8::MAX).find(|&byte| self.byte_to_char(byte) == Some(character))
+    }
+
     pub(crate) fn byte_to_upper(&self, byte: u8) -> u8 {
         self.high_byte(byte).map_or(byte.to_ascii_uppercase(), |high| high.upper)
     }
@@ -137,6 +145,17 @@ impl Locale {
             }
         }
     }
+}
+
+/// Whether `text` starts with a byte-order mark of UTF-16.
+pub fn starts_as_utf16(text: &[u8]) -> bool {
+    matches!(text, [0xff, 0xfe, ..] | [0xfe, 0xff, ..])
+}
+
+/// The value and number of the digits that start `text`, up to `most` of them, as in a numeric escape.
+pub fn leading_digits(text: &[u8], radix: u32, most: usize) -> (u32, usize) {
+    let values = text.iter().take(most).map_while(|&byte| char::from(byte).to_digit(radix));
+    values.fold((0, 0), |(code, length), digit| (code * radix + digit, length + 1))
 }
 
 /// One character for one, as C's `towupper` does: `ß` stays as it is.

@@ -5,7 +5,6 @@ mod common;
 use common::Scratch;
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::{Config, RngSeed};
 
 /// Marks a place where a line may break. `fill_gaps` replaces it.
 const GAP: char = '¶';
@@ -118,7 +117,7 @@ fn comments(program: &str) -> Vec<&str> {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 150, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(crate::common::testing::seeded(150))]
 
     #[test]
     fn formatting_is_faithful_and_settles(source in program()) {

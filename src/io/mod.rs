@@ -58,16 +58,11 @@ fn lengthen(buffer: &mut Vec<u8>, length: usize) {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     use super::*;
     use crate::error::Warnings;
     use crate::regex::{Regex, RegexOptions};
     use crate::text::Locale;
-
-    pub fn seeded() -> ProptestConfig {
-        ProptestConfig { rng_seed: RngSeed::Fixed(1977), failure_persistence: None, ..ProptestConfig::default() }
-    }
 
     pub fn text_of(alphabet: &'static [u8], longest: usize) -> impl Strategy<Value = Vec<u8>> {
         proptest::collection::vec(proptest::sample::select(alphabet), 0..longest)

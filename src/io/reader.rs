@@ -10,6 +10,7 @@ use std::rc::Rc;
 use super::scan::{Padded, Scanner};
 use super::{PADDING, SharedMatcher, check_record_size, csv, lengthen};
 use crate::regex::{Separator, SeparatorSearch};
+use crate::text::{UTF8_MARK, starts_as_utf16};
 
 /// The size of the first read. It grows each time a read fills it.
 const FIRST_READ: usize = 4096;
@@ -17,7 +18,6 @@ const FIRST_READ: usize = 4096;
 const FULL_READ: usize = 128 << 10;
 /// How much of the previous record a regex needs in order to tell the start of a word.
 const CONTEXT: usize = 4;
-const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
 
 /// What ends a record.
 #[derive(Clone)]
@@ -242,7 +242,7 @@ impl RecordReader {
 
     /// Whether the input so far is known to start with a UTF-16 byte-order mark.
     pub fn starts_as_utf16(&self) -> bool {
-        matches!(self.opening.bytes, [0xff, 0xfe, _] | [0xfe, 0xff, _])
+        starts_as_utf16(&self.opening.bytes)
     }
 
     /// Lets `read` put bytes in the buffer, and returns their number. None means the end of the input.
@@ -346,7 +346,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::io::tests::{matcher, seeded, text_of};
+    use crate::io::tests::{matcher, text_of};
 
     /// Each record as `text|terminator`, from input cut into pieces of the given sizes.
     fn records(separator: RecordSeparator, mut input: &[u8], sizes: &[usize]) -> Vec<String> {
@@ -366,7 +366,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(seeded())]
+        #![proptest_config(crate::testing::seeded(256))]
 
         #[test]
         fn the_cutting_of_input_makes_no_difference(

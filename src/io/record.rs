@@ -363,7 +363,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::io::tests::{matcher, seeded, text_of};
+    use crate::io::tests::{matcher, text_of};
     use crate::io::{Delimiter, Piece, split};
 
     fn record(splitter: FieldSplitter, text: &[u8]) -> Record<&'static str> {
@@ -378,7 +378,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(seeded())]
+        #![proptest_config(crate::testing::seeded(256))]
 
         #[test]
         fn lazy_fields_are_those_of_split(text in text_of(b"aaaaabbbbb\xc3\xa9,,\" \t", 300)) {

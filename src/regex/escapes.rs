@@ -6,7 +6,7 @@ use std::borrow::Cow;
 
 use super::Dialect;
 use crate::error::{Severity, Warnings, shown};
-use crate::text::Locale;
+use crate::text::{Locale, leading_digits};
 
 const OPERATORS: &[u8] = b"\\^$.[]|()*+?{}-";
 const GNU_OPERATORS: &[u8] = b"<>`'BywWsS";
@@ -97,21 +97,18 @@ impl Expander<'_> {
             Some(character) if self.locale.utf8 && !character.is_ascii() => {
                 self.out.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes());
             }
-            character => {
-                match (0..=u8::MAX).find(|&byte| character.is_some() && self.locale.byte_to_char(byte) == character) {
-                    Some(byte) => self.push_coded(byte),
-                    None => {
-                        self.warn(Severity::Warning, format!("`\\u{code:x}' is not a character in this locale"));
-                        self.out.extend(b"\\?");
-                    }
+            character => match character.and_then(|character| self.locale.char_to_byte(character)) {
+                Some(byte) => self.push_coded(byte),
+                None => {
+                    self.warn(Severity::Warning, format!("`\\u{code:x}' is not a character in this locale"));
+                    self.out.extend(b"\\?");
                 }
-            }
+            },
         }
     }
 
     fn digits(&mut self, radix: u32, most: usize) -> Option<u32> {
-        let values = self.rest.iter().take(most).map_while(|&byte| char::from(byte).to_digit(radix));
-        let (count, code) = values.fold((0, 0), |(count, code), value| (count + 1, code * radix + value));
+        let (code, count) = leading_digits(self.rest, radix, most);
         self.rest = &self.rest[count..];
         (count > 0).then_some(code)
     }

@@ -5,7 +5,6 @@ use std::sync::atomic::AtomicBool;
 
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::{Config, RngSeed};
 
 use super::ast::{Node, NodeId, Pattern};
 use super::cross_check::assert_engines_agree;
@@ -73,7 +72,7 @@ fn texts() -> impl Strategy<Value = Vec<u8>> {
 }
 
 proptest! {
-    #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(crate::testing::seeded(256))]
 
     #[test]
     fn every_engine_finds_the_leftmost_longest_match(

@@ -2,7 +2,7 @@
 
 use crate::error::{Severity, Warnings, shown};
 use crate::regex::Dialect;
-use crate::text::Locale;
+use crate::text::{Locale, leading_digits};
 
 /// Decodes the escapes in the value of a command-line assignment. A backslash at the end stays.
 pub fn unescape(text: &[u8], dialect: Dialect, locale: &Locale, warnings: &mut Warnings) -> Vec<u8> {
@@ -69,7 +69,7 @@ impl<'a> Escapes<'a> {
             b'v' => 0x0b,
             b'"' | b'\\' => letter,
             b'0'..=b'7' => {
-                let (code, length) = digits(text, 8, 3);
+                let (code, length) = leading_digits(text, 8, 3);
                 value.push(code as u8);
                 return length;
             }
@@ -91,7 +91,7 @@ impl<'a> Escapes<'a> {
         if self.is_first(letter) {
             report(Severity::Lint, format!("`\\{name}' escapes are not in POSIX"));
         }
-        let (code, length) = digits(text, 16, if letter == b'x' { 2 } else { 8 });
+        let (code, length) = leading_digits(text, 16, if letter == b'x' { 2 } else { 8 });
         if self.dialect == Dialect::Posix {
             value.push(letter);
             return 0;
@@ -116,7 +116,7 @@ impl<'a> Escapes<'a> {
         if self.locale.utf8 {
             value.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes());
         } else {
-            value.push((0..=u8::MAX).find(|&byte| self.locale.byte_to_char(byte) == Some(character))?);
+            value.push(self.locale.char_to_byte(character)?);
         }
         Some(())
     }
@@ -127,10 +127,4 @@ impl<'a> Escapes<'a> {
         *word |= bit;
         first
     }
-}
-
-/// The value and number of the digits that start `text`, up to `most` of them.
-fn digits(text: &[u8], radix: u32, most: usize) -> (u32, usize) {
-    let values = text.iter().take(most).map_while(|&byte| char::from(byte).to_digit(radix));
-    values.fold((0, 0), |(code, length), digit| (code * radix + digit, length + 1))
 }

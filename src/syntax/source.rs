@@ -68,15 +68,15 @@ impl SourceMap {
     pub(super) fn add(&mut self, name: Arc<str>, mut text: Vec<u8>) -> Result<(u32, Arc<Source>)> {
         let refuse =
             |kind, message| Err(Error::new(kind, message).at(Location { file: name.clone(), line: 1, column: 0 }));
-        if text.starts_with(b"\xff\xfe") || text.starts_with(b"\xfe\xff") {
+        if text::starts_as_utf16(&text) {
             let advice = format!("the program is in UTF-16; convert it with `iconv -f UTF-16 -t UTF-8 {name}'");
             return refuse(ErrorKind::Fatal, advice);
         }
         if text.len() > MAX_SOURCE_SIZE {
             return refuse(ErrorKind::Limit, format!("the program is longer than {MAX_SOURCE_SIZE} bytes"));
         }
-        if text.starts_with(b"\xef\xbb\xbf") {
-            text.drain(..3);
+        if text.starts_with(text::UTF8_MARK) {
+            text.drain(..text::UTF8_MARK.len());
         }
         if text.contains(&b'\r') {
             text = (0..text.len()).filter(|&at| !text[at..].starts_with(b"\r\n")).map(|at| text[at]).collect();

@@ -339,7 +339,6 @@ impl Drop for Array {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     use super::*;
 
@@ -348,7 +347,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { cases: 64, rng_seed: RngSeed::Fixed(2), failure_persistence: None, ..Default::default() })]
+        #![proptest_config(crate::testing::seeded(64))]
 
         #[test]
         fn behaves_like_a_sorted_map(spread in 1..2000i64, steps in prop::collection::vec((0..4, 0..2000i64), 0..1500)) {

@@ -350,7 +350,6 @@ impl Value {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     use super::*;
 
@@ -360,7 +359,7 @@ mod tests {
     }
 
     proptest! {
-            #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+            #![proptest_config(crate::testing::seeded(256))]
 
             #[test]
             fn appending_keeps_text_counts_and_offsets_right(pieces in pieces(), probes in prop::collection::vec(0..150usize, 6)) {

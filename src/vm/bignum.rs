@@ -69,7 +69,7 @@ impl Vm {
 
     /// A number constant, from its text in the program.
     pub(super) fn big_constant(&self, text: &str) -> Value {
-        let syntax = NumberSyntax { non_decimal: self.program.options.dialect == Dialect::Gawk, ..NumberSyntax::PLAIN };
+        let syntax = NumberSyntax { non_decimal: self.dialect() == Dialect::Gawk, ..NumberSyntax::PLAIN };
         self.big_context().parse_prefix(text.as_bytes(), syntax).into_value()
     }
 

@@ -42,6 +42,7 @@ pub use symbols::Global;
 use crate::compile::{Constant, Program, Reg};
 use crate::error::{Result, Warnings};
 use crate::io::{FieldSplitter, Record};
+use crate::regex::Dialect;
 use crate::value::{CharIndexes, Conversion, Value};
 
 pub struct Vm {
@@ -128,6 +129,11 @@ impl Vm {
 
     pub fn program(&self) -> &Arc<Program> {
         &self.program
+    }
+
+    #[inline]
+    fn dialect(&self) -> Dialect {
+        self.program.options.dialect
     }
 
     /// An argument of a [`NativeFunction`]. `Value::settle` brings an undecided one up to date.

@@ -182,7 +182,7 @@ impl Vm {
                 let source = self.as_text(source, 0)?;
                 (self.printer.format(self.registers.get(source).bytes()), rest)
             }
-            (None, None) if output.is_some() && self.program.options.dialect != Dialect::Gawk => return Ok(()),
+            (None, None) if output.is_some() && self.dialect() != Dialect::Gawk => return Ok(()),
             (None, None) => {
                 return Err(fatal!("{}: no arguments", if output.is_some() { "printf" } else { "sprintf" }));
             }

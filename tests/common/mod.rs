@@ -4,6 +4,8 @@
 #![allow(dead_code, reason = "each test program uses only some of these helpers")]
 
 pub mod cases;
+#[path = "../../src/testing.rs"]
+pub mod testing;
 
 use std::ffi::OsStr;
 use std::io::Write;
@@ -17,8 +19,19 @@ use std::{env, fs, thread};
 /// Catches a hang. It is far above what any test needs, so that a busy machine fails nothing.
 pub const TIME_LIMIT: Duration = Duration::from_secs(120);
 
+/// The same, for a command that builds with cargo.
+pub const BUILD_LIMIT: Duration = Duration::from_secs(1200);
+
 /// Variables of the developer's shell that would change what an awk does.
 const UNINHERITED: [&str; 5] = ["AWKPATH", "AWKLIBPATH", "POSIXLY_CORRECT", "LANGUAGE", "GAWK_READ_TIMEOUT"];
+
+/// A test that fails by panicking, for the test programs that list their own tests.
+pub fn trial(name: &str, test: impl FnOnce() + Send + 'static) -> libtest_mimic::Trial {
+    libtest_mimic::Trial::test(name, || {
+        test();
+        Ok(())
+    })
+}
 
 /// A path in the repository.
 pub fn repo(path: &str) -> PathBuf {

@@ -7,11 +7,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::LazyLock;
-use std::time::Duration;
 
-use common::{Run, Scratch, repo, tool};
-
-const BUILD_LIMIT: Duration = Duration::from_secs(1200);
+use common::{BUILD_LIMIT, Run, Scratch, repo, tool};
 
 /// Each example with its output.
 const EXAMPLES: [(&str, &str); 5] = [

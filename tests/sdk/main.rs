@@ -12,14 +12,12 @@ mod linked;
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::time::Duration;
 
 use common::cases::Subject;
-use common::{Header, Run, Scratch, repo};
-use libtest_mimic::{Arguments, Trial};
+use common::{BUILD_LIMIT, Header, Run, Scratch, repo, trial};
+use libtest_mimic::Arguments;
 
 const RUST_EXTENSIONS: [&str; 4] = ["json", "gzip", "hash", "fixture"];
-const BUILD_LIMIT: Duration = Duration::from_secs(900);
 
 /// A folder for cargo to build in, which lasts from run to run.
 fn target_folder(name: &str) -> PathBuf {
@@ -51,13 +49,6 @@ fn extension_folder(rust_libraries: &Path, header: Header) -> Scratch {
         }
     }
     folder
-}
-
-fn trial(name: &str, test: fn()) -> Trial {
-    Trial::test(name, move || {
-        test();
-        Ok(())
-    })
 }
 
 fn main() {

@@ -9,8 +9,8 @@ mod common;
 mod embedded;
 
 use common::cases::Subject;
-use common::{Run, Scratch};
-use libtest_mimic::{Arguments, Trial};
+use common::{Run, Scratch, trial};
+use libtest_mimic::Arguments;
 
 const CASES: &str = "tests/standard_extensions";
 const NAMES: [&str; 12] = [
@@ -35,13 +35,6 @@ fn files_in_use(library_path: &std::path::Path) -> usize {
     oxawk.env("AWKLIBPATH", library_path).args(NAMES.iter().flat_map(|name| ["-l", name]));
     let maps = oxawk.args(["1", "/proc/self/maps"]).run().success();
     NAMES.iter().filter(|name| maps.contains(&format!("{name}.so"))).count()
-}
-
-fn trial(name: &str, test: impl FnOnce() + Send + 'static) -> Trial {
-    Trial::test(name, || {
-        test();
-        Ok(())
-    })
 }
 
 fn main() {

@@ -237,14 +237,14 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::io::tests::{seeded, text_of};
+    use crate::io::tests::text_of;
 
     fn positions(text: &[u8], wanted: impl Fn(usize) -> bool) -> Vec<u32> {
         (0..=text.len()).filter(|&at| wanted(at)).map(|at| at as u32).collect()
     }
 
     proptest! {
-        #![proptest_config(seeded())]
+        #![proptest_config(crate::testing::seeded(256))]
 
         #[test]
         fn every_instruction_set_agrees_with_a_plain_loop(text in text_of(b"a<\xac\xff,,\" \t\n", 400)) {

@@ -3,7 +3,7 @@
 use std::ffi::CString;
 
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
+use proptest::test_runner::TestRunner;
 
 use super::number_format::Alone;
 use super::{Format, FormatContext, NumberFormat};
@@ -12,9 +12,7 @@ use crate::text::Locale;
 use crate::value::number::{NumberSyntax, parse_prefix, parse_whole};
 
 fn check<S: Strategy>(cases: u32, strategy: S, test: impl Fn(S::Value)) {
-    let config = Config { cases, failure_persistence: None, ..Config::default() };
-    let mut runner = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
-    let outcome = runner.run(&strategy, |case| {
+    let outcome = TestRunner::new(crate::testing::seeded(cases)).run(&strategy, |case| {
         test(case);
         Ok(())
     });

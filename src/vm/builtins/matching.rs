@@ -140,7 +140,7 @@ impl Vm {
             self.refresh_record();
         }
         let text = subject.map_or_else(|| self.record.text(), |subject| self.registers.get(subject).bytes());
-        let style = if self.program.options.dialect == Dialect::Posix { Style::PosixSub } else { Style::Sub };
+        let style = if self.dialect() == Dialect::Posix { Style::PosixSub } else { Style::Sub };
         let (replacement, which) =
             (self.registers.get(replacement).bytes(), if global { Which::All } else { Which::Nth(1) });
         self.buffer.clear();

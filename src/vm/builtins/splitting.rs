@@ -27,7 +27,7 @@ impl Vm {
             [] if by_pattern => return Err(fatal!("patsplit: third argument must not be empty")),
             _ if by_pattern => Delimiter::Regex(matcher!(self, rule)),
             _ if self.program.options.csv && arguments.len() == 2 => Delimiter::Csv,
-            [] if self.program.options.dialect == Dialect::Gawk || is_regex => {
+            [] if self.dialect() == Dialect::Gawk || is_regex => {
                 self.warnings
                     .add(Severity::LintExtension, None, || "split: an empty separator is a gawk extension".into());
                 Delimiter::Characters { utf8 }
@@ -78,7 +78,7 @@ impl Vm {
         let fields = self.array_argument(arguments[1], second)?;
         self.check_writable(&fields, second)?;
         let Some(&separators) = arguments.get(3) else { return Ok((fields, None)) };
-        if self.program.options.dialect != Dialect::Gawk {
+        if self.dialect() != Dialect::Gawk {
             return Err(fatal!("{fourth} is a gawk extension"));
         }
         let separators = self.array_argument(separators, fourth)?;

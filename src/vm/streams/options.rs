@@ -6,7 +6,6 @@ use std::os::unix::ffi::{OsStrExt, OsStringExt};
 
 use crate::compile::Special;
 use crate::error::shown;
-use crate::regex::Dialect;
 use crate::sys::fd::{Patience, describe};
 use crate::value::Value;
 use crate::vm::Vm;
@@ -70,9 +69,5 @@ impl Vm {
             Some(variables) => variables.iter().find(|(key, _)| key == name).map(|(_, value)| value.clone()),
             None => std::env::var_os(OsStr::from_bytes(name)).map(OsString::into_vec),
         }
-    }
-
-    pub(super) fn dialect(&self) -> Dialect {
-        self.program.options.dialect
     }
 }
