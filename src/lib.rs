@@ -23,6 +23,7 @@
 //! The library never exits, changes the locale or the environment, installs a signal handler or prints
 //! unasked. [`Options`] has permissions and limits for programs that are not trusted. It stops a run by
 //! unwinding, so it needs the default `panic = "unwind"`.
+#![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
 
 mod bundled;
 mod capi;

@@ -122,6 +122,7 @@ fn trial(dl_load: DlLoad, version: (i32, i32), libraries: LibraryVersions) -> io
     // the time limit ends it.
     let child = match unsafe { libc::fork() } {
         -1 => return Err(io::Error::last_os_error()),
+        // SAFETY: this is the new child, and the table is from `trap_table`.
         0 => unsafe { run_child(dl_load, table.as_ptr().cast(), writer.as_raw_fd()) },
         child => child,
     };

@@ -3,6 +3,7 @@
 //! # Safety
 //! All are called by extensions, which must pass null or what `gawkapi.h` describes for each pointer. That
 //! is the reason for every `unsafe` block here. No cookie and no `ext_id` is ever followed.
+#![expect(clippy::undocumented_unsafe_blocks, reason = "all have the one reason above")]
 
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::ptr;

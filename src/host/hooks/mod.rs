@@ -86,10 +86,10 @@ impl Session<'_> {
         if hooks.iter().any(|hook| hook.record == record) {
             return;
         }
-        // SAFETY: a record's name is a C string.
         let name = if name.is_null() {
             extension.name.clone()
         } else {
+            // SAFETY: a record's name is a C string.
             unsafe { CStr::from_ptr(name) }.to_string_lossy().into()
         };
         extension.contents.borrow_mut().push((role.noun(), name.clone()));
@@ -155,8 +155,8 @@ fn is_borrowed(name: &[u8]) -> bool {
 
 /// A descriptor that a hook may close.
 fn own(name: &[u8], descriptor: RawFd) -> RawFd {
-    // SAFETY: duplicating a descriptor touches no memory.
     if is_borrowed(name) && descriptor > libc::STDERR_FILENO {
+        // SAFETY: duplicating a descriptor touches no memory.
         unsafe { libc::fcntl(descriptor, libc::F_DUPFD_CLOEXEC, 3) }
     } else {
         descriptor
@@ -231,6 +231,7 @@ impl IoHooks for Offers {
         let words = [input.name.as_ptr() as usize, input.address() as usize, output.address() as usize];
         // SAFETY: a processor is asked with the name, and then given the name and both buffers.
         let door = match unsafe { choose(vm, self.candidates(Role::Processor), name, words[0]) }? {
+            // SAFETY: as above.
             Some(processor) if unsafe { processor.take(vm, name, &words) }? => processor.door,
             _ => return Ok(None),
         };

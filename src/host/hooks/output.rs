@@ -27,7 +27,6 @@ fn is_standard(file: *mut FILE) -> bool {
 }
 
 // The functions that an output starts with. A two-way processor may leave them with no `FILE`.
-// SAFETY: each passes an open `FILE` and the caller's arguments on to the C library.
 
 unsafe extern "C" fn plain_write(
     data: *const c_void,
@@ -36,18 +35,22 @@ unsafe extern "C" fn plain_write(
     file: *mut FILE,
     _: *mut c_void,
 ) -> usize {
+    // SAFETY: the caller passes an open `FILE`, and data of the size that it states.
     if file.is_null() { 0 } else { unsafe { libc::fwrite(data, size, count, file) } }
 }
 
 unsafe extern "C" fn plain_flush(file: *mut FILE, _: *mut c_void) -> c_int {
+    // SAFETY: the caller passes an open `FILE`.
     if file.is_null() { 0 } else { unsafe { libc::fflush(file) } }
 }
 
 unsafe extern "C" fn plain_error(file: *mut FILE, _: *mut c_void) -> c_int {
+    // SAFETY: the caller passes an open `FILE`.
     if file.is_null() { 0 } else { unsafe { libc::ferror(file) } }
 }
 
 unsafe extern "C" fn plain_close(file: *mut FILE, _: *mut c_void) -> c_int {
+    // SAFETY: the caller passes an open `FILE`.
     if file.is_null() || is_standard(file) { 0 } else { unsafe { libc::fclose(file) } }
 }
 
