@@ -80,13 +80,28 @@ impl Emitter<'_> {
                 self.watch_symbols(SymbolAccess::Delete, Element { array, key: DISCARD });
                 self.code.emit(Instruction::Clear { array });
             }
-            StmtKind::Delete(path, key) => {
-                let element = self.element(path, *key, Effects::None);
-                self.watch_symbols(SymbolAccess::Delete, element);
-                self.lint_element(LintCheck::Deletion, element);
-                self.code.emit(Instruction::DeleteElement(element));
-            }
+            StmtKind::Delete(path, key) => self.delete(path, *key),
         }
+    }
+
+    /// Unlike every other use of a path, this does not create the subarrays that are missing.
+    fn delete(&mut self, path: &ArrayPath, key: ExprId) {
+        let keys = self.operands(&[&path.keys[..], &[key]].concat(), Effects::None);
+        let (mut element, missing) = (Element { array: self.home(path.variable), key: keys[0] }, self.code.label());
+        for &key in &keys[1..] {
+            self.watch_symbols(SymbolAccess::Read, element);
+            self.lint_element(LintCheck::Deletion, element);
+            self.code.jump(missing, |offset| {
+                Instruction::JumpIfIn(Test { left: element.key, right: element.array, offset, when: false })
+            });
+            let array = self.temporary();
+            self.code.emit(Instruction::Subarray { dst: array, element });
+            element = Element { array, key };
+        }
+        self.watch_symbols(SymbolAccess::Delete, element);
+        self.lint_element(LintCheck::Deletion, element);
+        self.code.emit(Instruction::DeleteElement(element));
+        self.code.place(missing);
     }
 
     fn leave(&mut self, value: Option<ExprId>) {
