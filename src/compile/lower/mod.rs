@@ -67,8 +67,10 @@ pub fn lower(ast: &Ast, options: &CompileOptions, warnings: &mut Warnings) -> Re
     lowering.check_native_names()?;
 
     let Lowering { nodes, constraints, functions, .. } = lowering;
+    // Lint passes every unset variable by reference, so a parameter may hold something other than a number.
+    let lint = options.lint.is_on() || nodes.mentions(Special::Lint);
     let opaque =
-        options.bignum || options.historic_values || options.observe_globals || nodes.mentions(Special::Symtab);
+        lint || options.bignum || options.historic_values || options.observe_globals || nodes.mentions(Special::Symtab);
     Ok(Unit { nodes, types: constraints.solve(!opaque), functions, begin, main, end, begin_file, end_file })
 }
 
