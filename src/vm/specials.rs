@@ -143,6 +143,10 @@ impl Vm {
                     self.registers.get_mut(register).set_number(number.trunc());
                 } else if let Some(big) = self.registers.get(register).to_big() {
                     *self.registers.get_mut(register) = big.whole_part().into_value();
+                } else if let number = self.number(register)?
+                    && number.fract() != 0.0
+                {
+                    *self.registers.get_mut(register) = Value::number(number.trunc());
                 }
             }
             Ignorecase => {
