@@ -66,16 +66,17 @@ impl Subject {
     }
 
     /// One test for each case in each `*.cases` file of a folder, named `PREFIX` `FILE::CASE`.
+    /// A case that is marked for a later awk than this one is no test of it.
     pub fn trials(&self, prefix: &str, folder: &str) -> Vec<Trial> {
         let mut files: Vec<_> = fs::read_dir(repo(folder)).unwrap().map(|entry| entry.unwrap().path()).collect();
         files.retain(|path| path.extension().is_some_and(|extension| extension == "cases"));
         files.sort();
         let mut trials = Vec::new();
         for file in files {
-            for case in read_cases(&file) {
+            for case in read_cases(&file).into_iter().filter(|case| case.level() <= self.level) {
                 let name = format!("{prefix}{}::{}", file.file_stem().unwrap().display(), case.name);
-                let (subject, beyond_it) = (self.clone(), case.level() > self.level);
-                trials.push(Trial::test(name, move || Ok(subject.check(&case)?)).with_ignored_flag(beyond_it));
+                let subject = self.clone();
+                trials.push(Trial::test(name, move || Ok(subject.check(&case)?)));
             }
         }
         trials

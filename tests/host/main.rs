@@ -53,7 +53,7 @@ fn main() -> ExitCode {
     );
     trials.extend(oxawk.trials("oxawk::", "tests/host/loading"));
     for folder in ["tests/host/calls", "tests/host/loading"] {
-        trials.extend(gawk.trials("gawk::", folder).into_iter().filter(|trial| !trial.has_ignored_flag()));
+        trials.extend(gawk.trials("gawk::", folder));
     }
     trials.extend(library::trials(ours.path()));
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()

@@ -46,7 +46,6 @@ fn main() {
     let mut trials = Subject::new(common::gawk()).unmarked_only().trials("gawk::", CASES);
     trials.extend(hosted.trials("hosted::", CASES));
     trials.extend(bundled.trials("bundled::", CASES));
-    trials.retain(|trial| !trial.has_ignored_flag());
     trials.extend([
         trial("each way runs the extensions that it names", move || {
             assert_eq!(files_in_use(&theirs), NAMES.len());
