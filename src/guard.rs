@@ -19,6 +19,7 @@ const STACK_SEGMENT: usize = 2 << 20;
 
 thread_local! {
     static BYTES_LEFT: Cell<isize> = const { Cell::new(UNLIMITED) };
+    static MAY_FAIL: Cell<bool> = const { Cell::new(false) };
     static CANCELLED: RefCell<Option<Arc<AtomicBool>>> = const { RefCell::new(None) };
 }
 
@@ -92,6 +93,36 @@ pub fn charge(bytes: usize) {
     BYTES_LEFT.set(BYTES_LEFT.get() - bytes as isize);
 }
 
+/// A [`charge`] for a working buffer that stays while more of the program runs. Dropping it undoes it.
+pub struct Charge(usize);
+
+impl Charge {
+    pub fn new(bytes: usize) -> Charge {
+        charge(bytes);
+        Charge(bytes)
+    }
+}
+
+impl Drop for Charge {
+    fn drop(&mut self) {
+        refund(self.0);
+    }
+}
+
+/// Runs an allocation whose failure the caller handles. It must not unwind.
+#[inline(always)]
+pub fn fallibly<T>(allocate: impl FnOnce() -> T) -> T {
+    MAY_FAIL.set(true);
+    let result = allocate();
+    MAY_FAIL.set(false);
+    result
+}
+
+/// Whether this thread is inside [`fallibly`].
+pub fn allocation_may_fail() -> bool {
+    MAY_FAIL.get()
+}
+
 /// Makes the run stop for lack of memory at its next allocation, when it cannot stop just now.
 pub fn exhaust() {
     BYTES_LEFT.set(EXHAUSTED);
@@ -128,7 +159,7 @@ fn grow<T>(buffer: &mut Vec<T>, additional: usize) {
     poll();
     let bytes = buffer.len().saturating_add(additional).saturating_mul(size_of::<T>());
     check(bytes);
-    if buffer.try_reserve(additional).is_err() && buffer.try_reserve_exact(additional).is_err() {
+    if fallibly(|| buffer.try_reserve(additional).is_err() && buffer.try_reserve_exact(additional).is_err()) {
         out_of_memory(bytes);
     }
 }

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::report::{FATAL_STATUS, Reporter};
-use crate::sys::{allocator, signal, startup};
+use crate::sys::{signal, startup};
 
 /// How long saving the output may take in a process whose heap may be damaged.
 const FLUSH_SECONDS: u32 = 2;
@@ -21,25 +21,25 @@ const FATAL_SIGNALS: [(c_int, &str); 5] = [
 ];
 
 static NAME: OnceLock<String> = OnceLock::new();
+static REPORTED: AtomicBool = AtomicBool::new(false);
 
 pub fn watch(reporter: &Reporter) {
     NAME.get_or_init(|| reporter.name.clone());
     signal::on_fatal_signals(&FATAL_SIGNALS.map(|(signal, _)| signal), report);
 }
 
-extern "C" fn report(signal: c_int) {
-    static REPORTED: AtomicBool = AtomicBool::new(false);
-    let is_first = !REPORTED.swap(true, Ordering::Relaxed);
-    let mut message = Message { bytes: [0; MESSAGE_CAPACITY], length: 0 };
-    _ = write!(message, "{}: ", NAME.get().map_or("awk", |name| name));
-    if signal == libc::SIGABRT && allocator::has_failed() {
-        if !is_first {
-            signal::exit_at_once(FATAL_STATUS);
-        }
-        message.send("fatal: out of memory");
-        startup::flush_and_exit(FATAL_STATUS);
+/// Ends the process when an allocation fails where no error can be returned.
+pub fn out_of_memory() -> ! {
+    if REPORTED.swap(true, Ordering::Relaxed) {
+        signal::exit_at_once(FATAL_STATUS);
     }
-    if is_first && awk::process::describe_extension_crash(&mut message) {
+    Message::new().send("fatal: out of memory");
+    startup::flush_and_exit(FATAL_STATUS)
+}
+
+extern "C" fn report(signal: c_int) {
+    let mut message = Message::new();
+    if !REPORTED.swap(true, Ordering::Relaxed) && awk::process::describe_extension_crash(&mut message) {
         let cause = FATAL_SIGNALS.iter().find(|known| known.0 == signal).map_or("", |known| known.1);
         message.send(format_args!(": {cause}"));
         signal::set_deadline(FLUSH_SECONDS);
@@ -55,6 +55,12 @@ struct Message {
 }
 
 impl Message {
+    fn new() -> Message {
+        let mut message = Message { bytes: [0; MESSAGE_CAPACITY], length: 0 };
+        _ = write!(message, "{}: ", NAME.get().map_or("awk", |name| name));
+        message
+    }
+
     fn send(&mut self, ending: impl fmt::Display) {
         _ = writeln!(self, "{ending}");
         signal::write_error(&self.bytes[..self.length]);

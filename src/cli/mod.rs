@@ -7,6 +7,8 @@ mod output;
 mod report;
 mod run;
 
+pub use crash::out_of_memory;
+
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;

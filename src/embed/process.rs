@@ -12,6 +12,12 @@ pub fn report_memory_exhausted() {
     guard::exhaust();
 }
 
+/// Whether the interpreter will make an error of it if the allocation under way on this thread fails.
+/// If not, a global allocator that has nothing left should end the process in its own words.
+pub fn allocation_may_fail() -> bool {
+    guard::allocation_may_fail()
+}
+
 /// If this thread is inside an extension, writes which one, its function and the awk line, and returns true.
 /// It neither allocates nor locks, so the handler of a fatal signal may call it.
 pub fn describe_extension_crash(out: &mut dyn fmt::Write) -> bool {

@@ -6,14 +6,13 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ffi::c_void;
 use std::ptr::null_mut;
-use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering};
+use std::sync::atomic::{AtomicPtr, Ordering};
 
 const RESERVE_SIZE: usize = 8 << 20;
 /// A failure above this size is left to the caller, who may still make do with less.
 const SMALL: usize = 1 << 20;
 
 static RESERVE: AtomicPtr<c_void> = AtomicPtr::new(null_mut());
-static HAS_FAILED: AtomicBool = AtomicBool::new(false);
 
 struct WithReserve;
 
@@ -30,22 +29,24 @@ pub fn set_reserve_aside() {
     }
 }
 
-/// Whether any allocation has been refused, which explains an abort.
-pub fn has_failed() -> bool {
-    HAS_FAILED.load(Ordering::Relaxed)
-}
-
 #[inline(always)]
 fn persist(size: usize, attempt: impl Fn() -> *mut u8) -> *mut u8 {
     let block = attempt();
-    if block.is_null() && give_up_reserve(size) { attempt() } else { block }
+    if block.is_null() { retry(size, &attempt) } else { block }
 }
 
 #[cold]
+fn retry(size: usize, attempt: &dyn Fn() -> *mut u8) -> *mut u8 {
+    let block = if give_up_reserve(size) { attempt() } else { null_mut() };
+    if block.is_null() && !awk::process::allocation_may_fail() {
+        crate::cli::out_of_memory();
+    }
+    block
+}
+
 fn give_up_reserve(size: usize) -> bool {
     let reserve = if size <= SMALL { RESERVE.swap(null_mut(), Ordering::Relaxed) } else { null_mut() };
     if reserve.is_null() {
-        HAS_FAILED.store(true, Ordering::Relaxed);
         return false;
     }
     // SAFETY: the swap made this the only holder of the mapping.

@@ -43,7 +43,7 @@ pub fn keep_until_exit(interpreter: Interpreter) -> &'static mut Interpreter {
     interpreter
 }
 
-/// Saves the program's pending output when an allocation has aborted, and ends the process.
+/// Saves the program's pending output when an allocation has failed, and ends the process.
 pub fn flush_and_exit(status: c_int) -> ! {
     // SAFETY: the code that had borrowed the interpreter stopped at an allocation, where its buffers are
     // whole, and it never goes on.

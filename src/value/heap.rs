@@ -67,7 +67,7 @@ impl Block {
         let layout = layout_for(capacity);
         guard::charge(layout.size());
         // SAFETY: the layout is not empty.
-        let start = unsafe { alloc::alloc(layout) };
+        let start = guard::fallibly(|| unsafe { alloc::alloc(layout) });
         let Some(start) = NonNull::new(start) else {
             guard::refund(layout.size());
             guard::out_of_memory(layout.size())
@@ -183,7 +183,8 @@ impl Block {
         unsafe {
             let (old_size, cursor) = (self.size(), self.cursor().map(|cursor| cursor.read()));
             guard::charge(new_size - old_size);
-            let start = alloc::realloc(self.0.as_ptr().sub(size_of::<Header>()), layout_of(old_size), new_size);
+            let (block, layout) = (self.0.as_ptr().sub(size_of::<Header>()), layout_of(old_size));
+            let start = guard::fallibly(|| alloc::realloc(block, layout, new_size));
             let Some(start) = NonNull::new(start) else {
                 guard::refund(new_size - old_size);
                 guard::out_of_memory(new_size)

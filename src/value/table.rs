@@ -48,7 +48,7 @@ pub(super) struct Table {
 pub(super) fn reserve_charged<T>(items: &mut Vec<T>, capacity: usize) {
     let bytes = (capacity - items.capacity()) * size_of::<T>();
     guard::charge(bytes);
-    if items.try_reserve_exact(capacity - items.len()).is_err() {
+    if guard::fallibly(|| items.try_reserve_exact(capacity - items.len())).is_err() {
         guard::refund(bytes);
         guard::out_of_memory(capacity * size_of::<T>());
     }
