@@ -83,6 +83,10 @@ impl awk_val {
         awk_val { r#type: MaybeUninit::new(r#type), number, string: c"".as_ptr(), length: 0, handle: null_mut() }
     }
 
+    fn borrowed_string(string: *const c_char, length: usize) -> awk_val {
+        awk_val { string, length, ..awk_val::plain(awk_type::AWK_TYPE_STRING, 0.0) }
+    }
+
     fn holding(self, held: Held) -> awk_val {
         awk_val { handle: Box::into_raw(Box::new(held)).cast(), ..self }
     }
@@ -127,6 +131,10 @@ impl awk_val {
     }
 
     pub(super) fn bytes(&self) -> Result<&[u8]> {
+        use awk_type::*;
+        if !matches!(awk_type::checked(self.r#type)?, AWK_TYPE_STRING | AWK_TYPE_STRNUM | AWK_TYPE_REGEX) {
+            return Err(misuse("the value is not a string"));
+        }
         required((!self.string.is_null()).then_some(()), "string")?;
         // SAFETY: see `to_value`.
         unsafe { c_slice(self.string.cast(), self.length, "string") }
@@ -169,13 +177,13 @@ pub extern "C" fn awk_number(number: f64) -> awk_val {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn awk_text(text: *const c_char) -> awk_val {
     // SAFETY: the header's contract. A null is reported by the call that gets the value.
-    awk_bytes(text, unsafe { c_bytes(text, "text") }.map_or(0, <[u8]>::len))
+    awk_val::borrowed_string(text, unsafe { c_bytes(text, "text") }.map_or(0, <[u8]>::len))
 }
 
-/// A string that points to `length` bytes of any kind.
+/// A string that points to `length` bytes of any kind. `bytes` may be NULL if `length` is 0.
 #[unsafe(no_mangle)]
 pub extern "C" fn awk_bytes(bytes: *const c_char, length: usize) -> awk_val {
-    awk_val { string: bytes, length, ..awk_val::plain(awk_type::AWK_TYPE_STRING, 0.0) }
+    awk_val::borrowed_string(if length == 0 { c"".as_ptr() } else { bytes }, length)
 }
 
 /// Frees what a value holds, and leaves it unset. It is harmless on a value that holds nothing, and may

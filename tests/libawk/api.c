@@ -307,6 +307,8 @@ static void null_pointers(void)
 
     FAILS(USAGE, awk_eval(NULL, awk_text(""), NULL, NULL));
     FAILS(USAGE, awk_eval("", awk_text(NULL), NULL, NULL));
+    FAILS(USAGE, awk_eval("", awk_number(1), NULL, NULL));
+    OK(awk_eval("", awk_bytes(NULL, 0), NULL, NULL));
     FAILS(USAGE, awk_compile("", NULL, NULL));
     FAILS(USAGE, awk_compile_file(NULL, NULL, &program));
     FAILS(USAGE, awk_program_run(NULL, awk_text(""), NULL, NULL));
