@@ -217,7 +217,7 @@ typedef enum {
      */
     AWK_ALLOW_COMMANDS = 1,
     /**
-     * `getline < file`, and files that the program adds to ARGV.
+     * `getline < file`, files that the program adds to ARGV, message catalogs, and a path in ENVIRON["TZ"].
      */
     AWK_ALLOW_READ_FILES = 2,
     /**
@@ -390,7 +390,7 @@ awk_val awk_number(double number);
 awk_val awk_text(const char *text);
 
 /**
- * A string that points to `length` bytes of any kind.
+ * A string that points to `length` bytes of any kind. `bytes` may be NULL if `length` is 0.
  */
 awk_val awk_bytes(const char *bytes, size_t length);
 
@@ -567,8 +567,9 @@ awk_error *awk_output_buffer(awk_state *awk, awk_stream stream);
 awk_error *awk_take(awk_state *awk, awk_stream stream, awk_val *text);
 
 /**
- * Reads a global variable, such as "total", "NR", "ENVIRON" or "space::name". One that does not exist
- * or has never been used can be requested only as AWK_TYPE_ANY, and is then unset.
+ * Reads a global variable, such as "total", "NR", "ENVIRON" or "space::name". One that the run has not
+ * touched yet gives "", 0 or a new array. A name that the program does not have can be requested only as
+ * AWK_TYPE_ANY, and is then unset.
  */
 awk_error *awk_get(awk_state *awk, const char *name, awk_type wanted, awk_val *result);
 

@@ -57,7 +57,7 @@ pub enum awk_permission {
     AWK_ALLOW_NOTHING = 0,
     /// system(), pipes and coprocesses. A command can do all the rest.
     AWK_ALLOW_COMMANDS = 1,
-    /// `getline < file`, and files that the program adds to ARGV.
+    /// `getline < file`, files that the program adds to ARGV, message catalogs, and a path in ENVIRON["TZ"].
     AWK_ALLOW_READ_FILES = 2,
     /// `print > file` and `print >> file`.
     AWK_ALLOW_WRITE_FILES = 4,

@@ -37,8 +37,9 @@ unsafe fn produce(
     unsafe { perform(awk, store) }
 }
 
-/// Reads a global variable, such as "total", "NR", "ENVIRON" or "space::name". One that does not exist
-/// or has never been used can be requested only as AWK_TYPE_ANY, and is then unset.
+/// Reads a global variable, such as "total", "NR", "ENVIRON" or "space::name". One that the run has not
+/// touched yet gives "", 0 or a new array. A name that the program does not have can be requested only as
+/// AWK_TYPE_ANY, and is then unset.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn awk_get(
     awk: *mut awk_state,

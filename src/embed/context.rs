@@ -47,8 +47,8 @@ impl<'a> Context<'a> {
         T::from_awk(self.argument_as(index, T::TYPE)?, self)
     }
 
-    /// Reads a global variable. One that does not exist or has never been used can be read only as an
-    /// `Option` or a [`Value`].
+    /// Reads a global variable. One that the run has not touched yet gives `""`, 0 or a new array, as an untyped
+    /// argument does. A name that the program does not have can be read only as an `Option` or a [`Value`].
     pub fn get<T: FromAwk>(&mut self, name: &str) -> Result<T> {
         T::from_awk(self.get_as(name, T::TYPE)?, self)
     }
@@ -107,8 +107,11 @@ impl<'a> Context<'a> {
         let subject = format_args!("variable `{name}'");
         self.enter(|awk| match awk.vm.find_global(awk.checked_name(name)?) {
             Some(global) => {
+                if wanted == Type::Array && awk.vm.global(global)?.kind() == vm::Kind::Untyped {
+                    awk.vm.global_array(global)?;
+                }
                 let value = awk.vm.global(global)?.settled();
-                awk.export(&value, wanted, Place::Global, subject)
+                awk.export(&value, wanted, Place::Argument, subject)
             }
             None => Context::export_missing(wanted, subject),
         })

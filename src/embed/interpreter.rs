@@ -29,7 +29,8 @@ pub struct Interpreter {
     stage: Stage,
     /// Whether any of the program has run, which begins with loading its extensions.
     loaded: bool,
-    feed: Feed,
+    /// Whether the input can still come from [`Interpreter::feed`].
+    can_be_fed: bool,
     /// Whether the output is the process's own descriptor 1.
     writes_stdout: bool,
     on_failure: Option<FailureHandler>,
@@ -42,14 +43,6 @@ enum Stage {
     Unfinished,
     Finished(i32),
     Failed,
-}
-
-/// Whether the input comes from [`Interpreter::feed`].
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Feed {
-    Possible,
-    Open,
-    Closed,
 }
 
 /// Stops an [`Interpreter`] from any thread.
@@ -70,7 +63,7 @@ impl Interpreter {
         let session = Rc::new(Session::new(program));
         let config = Config { environment_defaults: program.search_paths().to_vec(), ..program.options().config() };
         let mut vm = session.enter(|| Vm::new(program.code().clone(), config).map(Box::new))?;
-        vm.set_standard_input(Input::bytes([]).0);
+        vm.set_standard_input(StandardInput::pushed());
         vm.set_standard_output(OutputId::STANDARD, Output::buffer().0);
         vm.set_standard_output(OutputId::ERROR, Output::discard().0);
         Ok(Interpreter {
@@ -78,7 +71,7 @@ impl Interpreter {
             session,
             stage: Stage::Unfinished,
             loaded: false,
-            feed: Feed::Possible,
+            can_be_fed: true,
             writes_stdout: false,
             on_failure: None,
         })
@@ -105,7 +98,7 @@ impl Interpreter {
     /// Sets the program's standard input, which it reads when `ARGV` names no file.
     pub fn set_input(&mut self, input: Input) -> Result<()> {
         self.unstarted("the input")?.set_standard_input(input.0);
-        self.feed = Feed::Closed;
+        self.can_be_fed = false;
         Ok(())
     }
 
@@ -135,6 +128,8 @@ impl Interpreter {
     }
 
     /// Defines a function for the program to call. An error from it is fatal to the run.
+    ///
+    /// It is an `Fn` because awk may call it again while it calls awk. Keep its state in a `Cell` or `RefCell`.
     ///
     /// ```
     /// let program = awk::Program::compile("BEGIN { print hypot(3, 4) }")?;
@@ -197,22 +192,15 @@ impl Interpreter {
     /// The first chunk, even an empty one, runs the `BEGIN` rules. [`run`](Self::run) ends the input.
     /// Chunks that come after the program has finished on its own are ignored.
     pub fn feed(&mut self, chunk: impl AsRef<[u8]>) -> Result<()> {
-        if self.feed == Feed::Closed {
+        if !self.can_be_fed {
             return Err(misuse("the input has ended, or comes from somewhere else"));
         }
-        let is_first = std::mem::replace(&mut self.feed, Feed::Open) == Feed::Possible;
-        let push = |vm: &mut Vm| {
-            if is_first {
-                vm.set_standard_input(StandardInput::pushed());
-            }
-            vm.push_input(chunk.as_ref());
-        };
-        self.advance(push).map(drop)
+        self.advance(|vm| _ = vm.push_input(chunk.as_ref())).map(drop)
     }
 
     /// Runs the program to its end and returns its exit status. Its variables and functions stay usable.
     pub fn run(&mut self) -> Result<i32> {
-        self.feed = Feed::Closed;
+        self.can_be_fed = false;
         let status = self.advance(Vm::finish_input)?;
         Ok(status.expect("a program whose input has ended never waits for more"))
     }

@@ -21,7 +21,7 @@ impl Permissions {
     pub const NONE: Permissions = Permissions(0);
     /// `system`, pipes and coprocesses. A command can do all the rest.
     pub const COMMANDS: Permissions = Permissions(1);
-    /// `getline < file`, and files that the program adds to `ARGV`.
+    /// `getline < file`, files that the program adds to `ARGV`, message catalogs, and a path in `ENVIRON["TZ"]`.
     pub const READ_FILES: Permissions = Permissions(2);
     /// `print > file` and `print >> file`.
     pub const WRITE_FILES: Permissions = Permissions(4);
@@ -90,7 +90,7 @@ pub struct Options {
     environment: Option<Vec<(Vec<u8>, Vec<u8>)>>,
     command_line: Vec<Vec<u8>>,
     no_operand_assignments: bool,
-    owns_process: bool,
+    pub(super) owns_process: bool,
 }
 
 macro_rules! compile_settings {
@@ -173,6 +173,7 @@ impl Options {
 
     /// Lets a run treat the process as its own, as the command does: `system` holds off `SIGINT` and `SIGQUIT`,
     /// closing `/dev/fd/N` closes that descriptor, and a failure of the last write is a warning with status 1.
+    /// Permissions then mean what `--sandbox` does, and lint expects no host functions.
     pub fn owns_process(mut self, owns_process: bool) -> Options {
         self.owns_process = owns_process;
         self

@@ -54,7 +54,11 @@ fn bytes_of(name: impl AsRef<Path>) -> Vec<u8> {
 
 pub(super) fn parse(sources: &[Source], options: &Options, warnings: &mut Warnings) -> Result<Ast> {
     let inputs: Vec<Input> = sources.iter().map(|source| source.0.clone()).collect();
-    let parse_options = ParseOptions { dialect: options.compile.dialect, locale: options.compile.locale.clone() };
+    let parse_options = ParseOptions {
+        dialect: options.compile.dialect,
+        locale: options.compile.locale.clone(),
+        embedded: !options.owns_process,
+    };
     syntax::parse(&inputs, &parse_options, &mut Finder(options), warnings)
 }
 

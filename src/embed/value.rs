@@ -82,6 +82,7 @@ conversions! {
     bool => |truth| Value::Bool(truth),
     &str => |text| Value::String(text.into()),
     String => |text| Value::String(text.into()),
+    &String => |text| Value::String(text.as_bytes().into()),
     &[u8] => |bytes| Value::String(bytes.into()),
     Vec<u8> => |bytes| Value::String(bytes),
     Array => |array| Value::Array(array),

@@ -257,7 +257,7 @@ impl Resolver for NoFiles {
 
 fn run(data: &[u8]) -> Result<()> {
     let (options, mut warnings) = (CompileOptions::default(), Warnings::default());
-    let parse_options = ParseOptions { dialect: options.dialect, locale: options.locale.clone() };
+    let parse_options = ParseOptions { dialect: options.dialect, locale: options.locale.clone(), embedded: false };
     let text = Input::Text { name: "fuzz".into(), text: PROGRAM.into() };
     let program = compile(&parse(&[text], &parse_options, &mut NoFiles, &mut warnings)?, &options, &mut warnings)?;
     let mut vm = Vm::new(Arc::new(program), Config { environment: Some(Vec::new()), ..Config::default() })?;

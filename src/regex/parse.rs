@@ -12,6 +12,7 @@ use super::ast::{Atom, Look, Node, NodeId, Pattern, Repeat, UNBOUNDED};
 use super::charset::{self, CharSet, Class, Symbol};
 use super::{Dialect, RegexOptions, bracket, escapes};
 use crate::error::{Error, ErrorKind, Result, Severity, Warnings, shown};
+use crate::guard;
 use crate::text::Locale;
 
 /// How deeply parentheses and repetitions may nest.
@@ -145,6 +146,8 @@ impl Parser<'_> {
             let cause = format!("it has more than {MAX_SIZE} parts once its intervals are written out");
             return Err(self.error(ErrorKind::Limit, &cause));
         }
+        guard::reserve(&mut self.measures, 1);
+        guard::reserve(&mut self.pattern.nodes, 1);
         self.measures.push(measure);
         self.pattern.nodes.push(node);
         Ok(self.pattern.root())

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::ParseOptions;
 use super::ast::{
     Arithmetic, Ast, Expr, ExprKind, GetlineSource, Part, Pattern, Print, Redirect, Rule, Stmt, StmtKind,
 };
@@ -12,13 +13,14 @@ use crate::error::{Lint, Severity, Warnings};
 use crate::regex::Dialect;
 
 /// Adds the warnings of the checks that `warnings` has on.
-pub fn check(ast: &Ast, dialect: Dialect, warnings: &mut Warnings) {
+pub fn check(ast: &Ast, options: &ParseOptions, warnings: &mut Warnings) {
     if warnings.lint == Lint::default() {
         return;
     }
     if ast.rules.is_empty() && ast.functions.is_empty() {
         warnings.lint(|| "the program is empty".into());
     }
+    let dialect = options.dialect;
     let (said, globals, calls) = Default::default();
     let mut linter = Linter { ast, dialect, warnings, said, rule: None, parameters: HashSet::new(), globals, calls };
     for item in walk::items(ast) {
@@ -28,7 +30,8 @@ pub fn check(ast: &Ast, dialect: Dialect, warnings: &mut Warnings) {
             Part::Expr(expr) => linter.expression(expr),
         });
     }
-    linter.functions();
+    // The functions of an extension or a host are known only once the program runs.
+    linter.functions(ast.loads.is_empty() && !options.embedded);
 }
 
 struct Linter<'a> {
@@ -239,11 +242,10 @@ impl<'a> Linter<'a> {
         }
     }
 
-    fn functions(&mut self) {
+    fn functions(&mut self, all_are_known: bool) {
         let functions = &self.ast.functions;
         let defined: HashSet<&str> = functions.iter().map(|function| &*function.name).collect();
-        // An extension's functions are known only once it has been loaded.
-        let calls = self.calls.iter().filter(|(name, _)| self.ast.loads.is_empty() && !defined.contains(*name));
+        let calls = self.calls.iter().filter(|(name, _)| all_are_known && !defined.contains(*name));
         let mut undefined: Vec<_> = calls.map(|(&name, &pos)| (pos, name)).collect();
         undefined.sort();
         for (pos, name) in undefined {

@@ -34,4 +34,6 @@ pub struct ParseOptions {
     pub dialect: Dialect,
     /// Gives the encoding of `\u` escapes.
     pub locale: Arc<Locale>,
+    /// Whether an embedding program may define functions later.
+    pub embedded: bool,
 }

@@ -18,7 +18,7 @@ impl Resolver for NoFiles {
 
 fn parse_text(text: &str) -> Result<Ast> {
     let input = Input::Text { name: COMMAND_LINE.into(), text: text.into() };
-    let options = ParseOptions { dialect: Dialect::Gawk, locale: Locale::utf8() };
+    let options = ParseOptions { dialect: Dialect::Gawk, locale: Locale::utf8(), embedded: false };
     parse(&[input], &options, &mut NoFiles, &mut Warnings::new(Lint::ALL))
 }
 

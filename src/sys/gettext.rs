@@ -63,6 +63,11 @@ fn bind(domain: &CStr, folder: Option<&CStr>) -> CString {
     }
 }
 
+/// libc builds a catalog's name on the stack, which a longer domain could overflow.
+pub fn can_name_file(domain: &[u8]) -> bool {
+    domain.len() < libc::PATH_MAX as usize
+}
+
 /// The folder that the process has for a domain.
 pub fn default_folder(domain: &[u8]) -> Vec<u8> {
     let _lock = lock_bindings();

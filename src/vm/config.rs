@@ -68,3 +68,10 @@ pub struct Config {
     pub diagnostics: Option<Diagnostics>,
     pub interrupt: Option<Interrupt>,
 }
+
+impl Config {
+    /// Whether the program may choose message catalogs and zone files. As in gawk, `--sandbox` lets it.
+    pub(super) fn may_read_locale_files(&self) -> bool {
+        self.permissions.read_files || self.owns_process
+    }
+}

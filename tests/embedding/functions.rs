@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use awk::{Array, Error, ErrorKind, Value};
+use awk::{Array, Error, ErrorKind, Lint, Options, Value};
 
-use crate::{finish, open, output};
+use crate::{finish, open, open_with, output};
 
 #[test]
 fn a_function_can_be_called_before_between_and_after_the_rules() {
@@ -115,4 +115,19 @@ fn a_taken_name_is_refused_and_closures_are_dropped() {
     }
     drop(awk);
     assert_eq!(Rc::strong_count(&data), 1);
+}
+
+#[test]
+fn lint_does_not_take_a_host_function_for_an_undefined_one() {
+    let mut awk = open_with("BEGIN { print answer() }", &Options::new().lint(Lint::named(b"fatal")));
+    awk.define("answer", |_| Ok(42)).unwrap();
+    assert_eq!(finish(&mut awk), "42\n");
+}
+
+#[test]
+fn getline_in_a_call_before_the_first_chunk_loses_no_input() {
+    let mut awk = open("function read() { return getline } { print }");
+    assert!(awk.call::<f64>("read", &[]).unwrap_err().message().contains("cannot wait for pushed input"));
+    awk.feed("a\nb\n").unwrap();
+    assert_eq!(finish(&mut awk), "a\nb\n");
 }

@@ -24,6 +24,8 @@ fn each_permission_guards_its_own_features_and_no_others() {
         (Permissions::COMMANDS, r#"BEGIN { print |& "cat" }"#.into()),
         (Permissions::READ_FILES, format!("BEGIN {{ getline < {file:?} }}")),
         (Permissions::READ_FILES, format!("BEGIN {{ ARGV[ARGC++] = {file:?} }} {{}}")),
+        (Permissions::READ_FILES, format!("BEGIN {{ ENVIRON[\"TZ\"] = {file:?}; strftime() }}")),
+        (Permissions::READ_FILES, r#"BEGIN { ENVIRON["TZ"] = ":Asia/../../x"; strftime() }"#.into()),
         (Permissions::WRITE_FILES, format!("BEGIN {{ print > {file:?} }}")),
         (Permissions::WRITE_FILES, format!("BEGIN {{ PROCINFO[\"NONFATAL\"]; printf 1 >> {file:?} }}")),
         (Permissions::NETWORK, format!("BEGIN {{ print |& {socket:?} }}")),
@@ -46,6 +48,16 @@ fn files_that_the_host_names_need_no_permission() {
 }
 
 #[test]
+fn the_hosts_streams_and_zones_need_no_permission() {
+    let source = r#"BEGIN { getline x < "-"; print x > "/dev/stderr"; print strftime("%Y", 0) > "/dev/stdout"
+                            ENVIRON["TZ"] = "JST-9"; print strftime("%H", 0) >> "/dev/fd/1" }"#;
+    let mut awk = open_with(source, &Options::new().allow(Permissions::NONE).environment([("TZ", ":/no/such/zone")]));
+    awk.set_diagnostics(Output::buffer()).unwrap();
+    awk.feed("fed\n").unwrap();
+    assert_eq!((finish(&mut awk), awk.take_diagnostics()), ("1970\n09\n".into(), b"fed\n".into()));
+}
+
+#[test]
 fn each_limit_stops_what_it_counts() {
     let runaways = [
         (Limit::Steps, "BEGIN { while (1); }"),
@@ -59,6 +71,12 @@ fn each_limit_stops_what_it_counts() {
         (Limit::Memory, "BEGIN { $10000000 = 1 }"),
         (Limit::Memory, "BEGIN { while (1) print 1234567890 }"),
         (Limit::Memory, r#"BEGIN { s = sprintf("%9000s", ""); gsub(/ /, s, s) }"#),
+        (Limit::Memory, r#"BEGIN { while (1) bindtextdomain("x", sprintf("%1000d", n++)) }"#),
+        (Limit::Memory, r#"BEGIN { s = sprintf("%9000s", ""); gsub(/ /, "a|", s); print "b" ~ s }"#),
+        (
+            Limit::Memory,
+            r#"function f(i, v, j, w, b) { if (n++ < 50) asort(a, b, "f"); exit } BEGIN { while (k < 500) a[k++]; f() }"#,
+        ),
         (Limit::CallDepth, "function f(n) { if (n) f(n - 1) } BEGIN { f(100001) }"),
         (Limit::Output, "BEGIN { while (1) print }"),
         (Limit::Output, r#"BEGIN { while (1) printf "x" > "/dev/null" }"#),

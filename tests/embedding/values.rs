@@ -35,10 +35,10 @@ fn requests_follow_the_table_of_extensions() {
              if (0) print untyped; CONVFMT = "%.1f" }"#,
     );
     awk.feed("07\n").unwrap();
-    assert_eq!(granted::<String>(&mut awk), "string strnum number regex bool unassigned");
-    assert_eq!(granted::<f64>(&mut awk), "string strnum number bool unassigned");
+    assert_eq!(granted::<String>(&mut awk), "string strnum number regex bool unassigned untyped");
+    assert_eq!(granted::<f64>(&mut awk), "string strnum number bool unassigned untyped");
     assert_eq!(granted::<bool>(&mut awk), "bool");
-    assert_eq!(granted::<Array>(&mut awk), "array");
+    assert_eq!(granted::<Array>(&mut awk), "array untyped");
     assert_eq!((awk.get::<String>("number").unwrap(), awk.get::<f64>("string").unwrap()), ("0.2".into(), 2.0));
     assert_eq!(awk.get::<Option<f64>>("missing").unwrap(), None);
     let error = awk.get::<f64>("array").unwrap_err();
@@ -127,4 +127,14 @@ fn misuse_of_names_and_arrays_is_refused() {
     let array = awk.array("a").unwrap();
     assert_eq!(array.set(&mut other, 1, 1).unwrap_err().kind(), ErrorKind::Usage);
     assert_eq!(other.set("a", &array).unwrap_err().kind(), ErrorKind::Usage);
+}
+
+#[test]
+fn totals_can_be_read_when_nothing_matched() {
+    let mut awk = open("/x/ { n++; seen[$1]++; last = $0 }");
+    finish(&mut awk);
+    assert_eq!(awk.get::<Option<u64>>("n").unwrap(), None);
+    assert_eq!((awk.get::<u64>("n").unwrap(), awk.get::<String>("last").unwrap()), (0, String::new()));
+    assert!(awk.get::<Array>("seen").unwrap().is_empty());
+    assert_eq!(awk.get::<u64>("misspelled").unwrap_err().kind(), ErrorKind::Type);
 }

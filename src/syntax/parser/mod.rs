@@ -55,7 +55,7 @@ pub fn parse(
         parser.keep_comments(Gap::EndOfProgram);
         parser.check_parameters_against_functions()?;
         parser.ast.sources = mem::take(&mut parser.lexer.sources);
-        lint::check(&parser.ast, options.dialect, parser.lexer.warnings);
+        lint::check(&parser.ast, options, parser.lexer.warnings);
         Ok(mem::take(&mut parser.ast))
     })
 }

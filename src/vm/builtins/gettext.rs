@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::compile::{Reg, Special};
 use crate::error::{Result, fatal, shown};
+use crate::guard;
 use crate::sys::gettext::{self, Catalog, Category};
 use crate::value::Value;
 use crate::vm::Vm;
@@ -22,6 +23,9 @@ impl Vm {
         let domain = self.text_domain("bindtextdomain", arguments.get(1))?;
         let (folders, domain) = (&mut self.text_domains.0, domain.bytes());
         if !folder.bytes().is_empty() && !domain.is_empty() {
+            if !folders.contains_key(domain) {
+                guard::charge(domain.len() + size_of::<(Vec<u8>, Value)>());
+            }
             folders.insert(domain.to_vec(), Value::string(folder.bytes()));
         }
         Ok(folders.get(domain).cloned().unwrap_or_else(|| Value::string(gettext::default_folder(domain))))
@@ -47,6 +51,9 @@ impl Vm {
             let name = self.string_argument(function, name)?;
             category = Category::named(name.bytes())
                 .ok_or_else(|| fatal!("{function}: `{}' is not a valid locale category", shown(name.bytes())))?;
+        }
+        if !self.config.may_read_locale_files() || !gettext::can_name_file(domain.bytes()) {
+            return Ok(Value::string(plural.filter(|&(_, count)| count != 1).map_or(text, |(plural, _)| plural)));
         }
         let folder = self.text_domains.0.get(domain.bytes()).map(Value::bytes);
         Ok(Value::string(Catalog { domain: domain.bytes(), folder, category }.translate(text, plural)))

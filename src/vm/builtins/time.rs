@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::compile::{Reg, Special};
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result, shown};
 use crate::sys::time::{self, Date, Zone};
 use crate::value::Value;
 use crate::vm::Vm;
@@ -47,10 +47,28 @@ impl Vm {
         let environ = self.special_array(Special::Environ);
         // An element that was only looked at is not in the environment.
         let name = environ.borrow().named("TZ").filter(|name| !is_unset(name)).map(|name| self.conversion.string(name));
+        if let Some(name) = name.as_ref().filter(|_| !self.config.may_read_locale_files()) {
+            self.check_zone_is_allowed(name.bytes())?;
+        }
         let last = &mut self.last_zone.0;
         last.take_if(|last| last.0.as_ref().map(Value::bytes) != name.as_ref().map(Value::bytes));
         let find = || Box::new((name.clone(), Zone::named(name.as_ref().map(Value::bytes))));
         Ok(&last.get_or_insert_with(find).1)
+    }
+
+    /// Refuses a path that leads out of the system's zones, unless it is the host's own choice.
+    fn check_zone_is_allowed(&self, name: &[u8]) -> Result<()> {
+        let path = name.strip_prefix(b":").unwrap_or(name);
+        let leads_out = path.starts_with(b"/") || path.split(|&byte| byte == b'/').any(|part| part == b"..");
+        let is_hosts = || match &self.config.environment {
+            Some(variables) => variables.iter().any(|(variable, value)| variable == b"TZ" && value == name),
+            None => std::env::var_os("TZ").is_some_and(|own| own.as_encoded_bytes() == name),
+        };
+        if leads_out && !is_hosts() {
+            let message = format!("cannot read the time zone file `{}' in sandbox mode", shown(path));
+            return Err(Error::new(ErrorKind::Denied, message));
+        }
+        Ok(())
     }
 
     pub(super) fn mktime(&mut self, arguments: &[Reg]) -> Result<f64> {

@@ -111,7 +111,14 @@ impl Vm {
             Mode::Read => (permissions.read_files, "read"),
             Mode::Write | Mode::Append => (permissions.write_files, "write"),
         };
-        if !allowed {
+        // A host chooses these streams itself. `--sandbox` refuses them, as gawk's does.
+        let is_hosts_stream = || match mode {
+            _ if self.config.owns_process => false,
+            Mode::Read => self.special_descriptor(name, libc::STDIN_FILENO) == Some(libc::STDIN_FILENO),
+            Mode::Write | Mode::Append => self.standard_output_named(name).is_some(),
+            _ => false,
+        };
+        if !allowed && !is_hosts_stream() {
             let message = format!("redirection is not allowed in sandbox mode: cannot {what} `{}'", shown(name));
             return Err(Error::new(ErrorKind::Denied, message));
         }

@@ -127,6 +127,8 @@ impl Vm {
         }
         let mut positions = collect(0..elements.len());
         if let Order::Function(function) = order {
+            // The function can start further sorts, whose buffers add up.
+            let _held = guard::Charge::new(size_of_val(elements) + 2 * size_of_val(&*positions));
             merge_sort(&mut positions, &mut collect(0..elements.len() / 2), &mut |left, right| {
                 let (left, right) = (&elements[left], &elements[right]);
                 let mut arguments = [&left.index, &left.value, &right.index, &right.value].map(Value::clone);
