@@ -129,7 +129,7 @@ impl Locale {
         map_char: impl Fn(char) -> char,
     ) {
         guard::reserve(out, text.len());
-        if text.is_ascii() {
+        if is_ascii(text) {
             out.extend(text.iter().map(map_ascii));
         } else if !self.utf8 {
             out.extend(text.iter().map(|&byte| map_byte(self, byte)));
@@ -198,6 +198,19 @@ pub fn utf8_previous(text: &[u8], end: usize) -> usize {
     (2..=end.min(4)).find(|&width| utf8_width(&text[end - width..]) == width).map_or(end - 1, |width| end - width)
 }
 
+/// On a line of text this beats `<[u8]>::is_ascii`, whose loop over the last bytes mispredicts.
+#[inline]
+fn is_ascii(text: &[u8]) -> bool {
+    const LONG: usize = 1024;
+    let Some(&last) = text.last_chunk::<16>().filter(|_| text.len() < LONG) else { return text.is_ascii() };
+    let merged = text
+        .as_chunks::<16>()
+        .0
+        .iter()
+        .fold(last, |merged, chunk| std::array::from_fn(|lane| merged[lane] | chunk[lane]));
+    u128::from_ne_bytes(merged) & u128::from_ne_bytes([0x80; 16]) == 0
+}
+
 /// What one pass over UTF-8 text finds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Measure {
@@ -207,7 +220,7 @@ pub struct Measure {
 
 #[inline]
 pub fn utf8_measure(text: &[u8]) -> Measure {
-    if text.is_ascii() { Measure { characters: text.len(), valid: true } } else { measure_beyond_ascii(text) }
+    if is_ascii(text) { Measure { characters: text.len(), valid: true } } else { measure_beyond_ascii(text) }
 }
 
 fn measure_beyond_ascii(text: &[u8]) -> Measure {
@@ -229,7 +242,7 @@ pub fn utf8_count(text: &[u8]) -> usize {
 #[inline]
 pub fn utf8_skip(text: &[u8], count: usize) -> usize {
     let least = count.min(text.len());
-    if text[..least].is_ascii() {
+    if is_ascii(&text[..least]) {
         return least;
     }
     let mut offset = 0;

@@ -110,6 +110,12 @@ impl Value {
         action(cell.try_borrow_mut().ok()?.dense_slot(number)?)
     }
 
+    /// Like [`Value::with_dense_slot`], but it also finds most elements whose key is a short string.
+    #[inline(always)]
+    pub fn with_quick_slot<T>(array: &Value, key: &Value, action: impl FnOnce(&mut Value) -> Option<T>) -> Option<T> {
+        action(array.settled_array()?.try_borrow_mut().ok()?.quick_slot(key)?)
+    }
+
     /// The array, also if a function has made this variable one and it has not caught up yet.
     #[inline]
     pub fn as_array(&self) -> Option<&ArrayCell> {

@@ -206,6 +206,17 @@ impl Array {
         self.dense.get_mut(integer.wrapping_sub(self.base) as usize).filter(|_| integer as f64 == number)
     }
 
+    /// The slot for an integer, which may be absent, or for a short string that is not one.
+    #[inline(always)]
+    pub(super) fn quick_slot(&mut self, key: &Value) -> Option<&mut Value> {
+        let position = match key.as_number() {
+            Some(number) if self.table.len() == 0 => return self.dense_slot(number),
+            Some(_) => return self.get_mut(&Key::of(key)?),
+            None => self.table_position(&Key::short(key)?)?,
+        };
+        Some(self.table.value_mut(position))
+    }
+
     /// The element named `key`.
     pub fn named(&self, key: impl AsRef<[u8]>) -> Option<&Value> {
         self.get(&Key::text(key.as_ref()))

@@ -61,6 +61,12 @@ impl<'a> Key<'a> {
         })
     }
 
+    /// The key for a short string that is not an integer. One that is an integer gives a key that no array has.
+    #[inline(always)]
+    pub(super) fn short(value: &'a Value) -> Option<Key<'a>> {
+        value.is_inline().then(|| Key::sharing(value))
+    }
+
     #[inline(always)]
     fn sharing(value: &'a Value) -> Key<'a> {
         let bits = ManuallyDrop::new(Value::from_words(value.low, value.high));

@@ -304,13 +304,20 @@ impl Value {
     }
 
     /// The text's measure as UTF-8. A heap string takes it once.
-    #[inline]
+    #[inline(always)]
     pub fn utf8_measure(&self) -> Measure {
-        match (self.block(), self.packed_ascii()) {
+        match self.single_byte_text(true) {
+            Some(text) => Measure { characters: text.len(), valid: true },
+            None => self.measure_any(),
+        }
+    }
+
+    #[inline(never)]
+    fn measure_any(&self) -> Measure {
+        match self.block() {
             // SAFETY: this value holds the block, and these are its bytes.
-            (Some(block), _) => unsafe { block.measure(self.bytes()) },
-            (_, Some((_, characters))) => Measure { characters, valid: true },
-            _ => utf8_measure(self.bytes()),
+            Some(block) => unsafe { block.measure(self.bytes()) },
+            None => utf8_measure(self.bytes()),
         }
     }
 

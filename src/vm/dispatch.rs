@@ -10,6 +10,7 @@ use super::streams::Read;
 use super::{Outcome, Phase, Vm};
 use crate::compile::{Binary, Element, Instruction, Program, Test};
 use crate::error::Result;
+use crate::syntax::Builtin;
 use crate::syntax::ast::Arithmetic;
 use crate::value::{Value, truncate};
 
@@ -203,9 +204,18 @@ impl Vm {
                 &Sprintf { dst, format, arguments } => {
                     call!(self.sprintf(dst, Some(&program.formats[format as usize]), program.list(arguments)))?
                 }
-                &CallBuiltin { function, dst, arguments } => {
-                    call!(self.call_builtin(function, dst, program.list(arguments)))?
-                }
+                &CallBuiltin { function, dst, arguments } => match (function, program.list(arguments)) {
+                    (Builtin::Tolower | Builtin::Toupper, &[subject]) => {
+                        call!(self.change_case(function, dst, subject))?
+                    }
+                    (Builtin::Index, &[text, wanted]) => {
+                        store!(dst, Value::number(call!(self.index(text, wanted))? as i64 as f64))
+                    }
+                    (Builtin::Match, arguments) => {
+                        store!(dst, Value::number(call!(self.builtin_match(arguments))? as i64 as f64))
+                    }
+                    (_, arguments) => call!(self.call_builtin(function, dst, arguments))?,
+                },
 
                 &Field { dst, index } => call!(self.get_field(dst, index))?,
                 &OwnedField { dst, index } => call!(self.get_owned_field(dst, index))?,
@@ -229,12 +239,27 @@ impl Vm {
                         call!(self.set_element(element, src))?
                     }
                 }
+                &UpdateElement { operator: Arithmetic::Add, postfix, dst, operand, element } => {
+                    call!(self.add_to_element(postfix, dst, operand, element))?
+                }
                 &UpdateElement { operator, postfix, dst, operand, element } => {
                     call!(self.update_element(operator, postfix, dst, operand, element))?
                 }
                 &ExtendElement { head, tail, element } => call!(self.extend_element(element, head, tail))?,
-                &ShareElement { pin, dst, element } => call!(self.share_element(dst, element, pin))?,
-                &ElementLength { dst, element } => call!(self.element_length(dst, element))?,
+                &ShareElement { pin, dst, element } => {
+                    match Value::with_dense_slot(get!(element.array), get!(element.key), |slot| slot.plain_copy()) {
+                        Some(value) if !pin => store!(dst, value),
+                        _ => call!(self.share_element(dst, element, pin))?,
+                    }
+                }
+                &ElementLength { dst, element } => {
+                    match Value::with_dense_slot(get!(element.array), get!(element.key), |slot| {
+                        Some(slot.single_byte_text(utf8)?.len())
+                    }) {
+                        Some(length) => store!(dst, Value::number(length as i64 as f64)),
+                        None => call!(self.element_length(dst, element))?,
+                    }
+                }
                 &Subarray { dst, element } => call!(self.subarray(dst, element))?,
                 &DeleteElement(element) => call!(self.delete_element(element))?,
                 &StartKeys { array } => call!(self.start_keys(array))?,

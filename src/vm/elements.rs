@@ -42,6 +42,13 @@ impl Vm {
         }
     }
 
+    /// Tries `action` on an element that is quick to find. If it is not, or `action` gives `None`, the
+    /// instruction takes the general way, which costs several times as much.
+    #[inline(always)]
+    fn quickly<T>(&self, element: Element, action: impl FnOnce(&mut Value) -> Option<T>) -> Option<T> {
+        Value::with_quick_slot(self.registers.get(element.array), self.registers.get(element.key), action)
+    }
+
     #[cold]
     fn prepare_element(&mut self, Element { array, key }: Element) -> Result<Reg> {
         self.array(array)?;
@@ -55,6 +62,14 @@ impl Vm {
 
     #[inline(never)]
     pub(super) fn get_element(&mut self, dst: Reg, element: Element) -> Result<()> {
+        match self.quickly(element, |slot| slot.plain_copy()) {
+            Some(value) => self.store(dst, value),
+            None => self.get_any_element(dst, element),
+        }
+    }
+
+    #[inline(never)]
+    fn get_any_element(&mut self, dst: Reg, element: Element) -> Result<()> {
         let found = self.with_element(element, |array, key, _| {
             let slot = array.entry(key);
             (slot.is_plain() || slot.use_as_scalar()).then(|| slot.clone())
@@ -75,6 +90,22 @@ impl Vm {
         stored.ok_or_else(|| self.not_a_scalar(element))
     }
 
+    /// `element += operand`. `dst` gets the new number, or the old one if `postfix`.
+    #[inline(never)]
+    pub(super) fn add_to_element(&mut self, postfix: bool, dst: Reg, operand: Reg, element: Element) -> Result<()> {
+        let added = self.registers.get(operand).as_number().and_then(|operand| {
+            self.quickly(element, |slot| {
+                let old = slot.as_number()?;
+                slot.set_number(old + operand);
+                Some(if postfix { old } else { old + operand })
+            })
+        });
+        match added {
+            Some(result) => self.store(dst, Value::number(result)),
+            None => self.update_element(Arithmetic::Add, postfix, dst, operand, element),
+        }
+    }
+
     #[inline(never)]
     pub(super) fn update_element(
         &mut self,
@@ -91,8 +122,7 @@ impl Vm {
                 Some(number) => number,
                 None => slot.use_as_scalar().then(|| conversion.number(slot))?,
             };
-            let new = if operator == Arithmetic::Add { Ok(old + operand) } else { apply(operator, old, operand) };
-            Some(new.map(|new| {
+            Some(apply(operator, old, operand).map(|new| {
                 slot.set_number(new);
                 if postfix { old } else { new }
             }))

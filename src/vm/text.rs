@@ -84,6 +84,24 @@ impl Vm {
 
     #[inline(never)]
     pub(super) fn substr(&mut self, dst: Reg, subject: Reg, start: Reg, length: Option<Reg>) -> Result<()> {
+        match length.and_then(|length| self.short_substr(subject, start, length)) {
+            Some(part) => self.store(dst, part),
+            None => self.any_substr(dst, subject, start, length),
+        }
+    }
+
+    /// A short part from within a string whose bytes are known to be characters.
+    #[inline(always)]
+    fn short_substr(&self, subject: Reg, start: Reg, length: Reg) -> Option<Value> {
+        let whole = |register| usize::try_from(truncate(self.registers.get(register).as_number()?)).ok();
+        let count = whole(length).filter(|&count| count <= INLINE_CAPACITY && !self.warnings.lint.is_on())?;
+        let text = self.registers.get(subject).single_byte_text(self.conversion.locale().utf8)?;
+        let part = text.get(whole(start)?.checked_sub(1)?..)?.get(..count)?;
+        Some(Value::input_within(text, part).with_text_kind(Kind::String))
+    }
+
+    #[inline(never)]
+    fn any_substr(&mut self, dst: Reg, subject: Reg, start: Reg, length: Option<Reg>) -> Result<()> {
         let subject = self.as_text(subject, 0)?;
         let start = self.number(start)?;
         let length = length.map(|length| self.number(length)).transpose()?;
@@ -107,7 +125,7 @@ impl Vm {
             }
         };
         if range.len() <= INLINE_CAPACITY {
-            return self.store(dst, Value::string(&text[range]));
+            return self.store(dst, Value::input_within(text, &text[range]).with_text_kind(Kind::String));
         }
         self.target(dst)?;
         match self.registers.pair(dst, subject) {

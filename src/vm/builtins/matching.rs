@@ -70,7 +70,7 @@ impl Vm {
     }
 
     #[inline(never)]
-    pub(super) fn builtin_match(&mut self, arguments: &[Reg]) -> Result<usize> {
+    pub(in crate::vm) fn builtin_match(&mut self, arguments: &[Reg]) -> Result<usize> {
         self.lint_argument("match", arguments[0], false);
         let (subject, regex) = (self.as_text(arguments[0], 0)?, self.as_text(arguments[1], 1)?);
         let found = match arguments.get(2) {
@@ -89,7 +89,7 @@ impl Vm {
         };
         self.registers.special_mut(Special::Rstart).set_number(start as i64 as f64);
         self.registers.special_mut(Special::Rlength).set_number(length as f64);
-        Ok(start)
+        self.flush_warnings().map(|()| start)
     }
 
     /// Fills an array with the text, start and length of each group that matched.

@@ -42,9 +42,10 @@ impl Vm {
     }
 
     #[inline(never)]
-    pub(super) fn index(&mut self, text: Reg, wanted: Reg) -> Result<usize> {
+    pub(in crate::vm) fn index(&mut self, text: Reg, wanted: Reg) -> Result<usize> {
         self.lint_argument("index", text, false);
         self.lint_argument("index", wanted, false);
+        self.flush_warnings()?;
         let (text, wanted) = (self.as_text(text, 0)?, self.as_text(wanted, 1)?);
         let single_bytes = self.measure(text)?.characters == self.registers.get(text).bytes().len();
         let (mut text, mut wanted) = (self.registers.get(text).bytes(), self.registers.get(wanted).bytes());
@@ -61,7 +62,7 @@ impl Vm {
     }
 
     #[inline(never)]
-    pub(super) fn change_case(&mut self, function: Builtin, dst: Reg, subject: Reg) -> Result<()> {
+    pub(in crate::vm) fn change_case(&mut self, function: Builtin, dst: Reg, subject: Reg) -> Result<()> {
         if self.warnings.lint.is_on() {
             self.lint_argument(function.name(), subject, false);
             self.flush_warnings()?;
