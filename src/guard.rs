@@ -159,8 +159,16 @@ fn grow<T>(buffer: &mut Vec<T>, additional: usize) {
     poll();
     let bytes = buffer.len().saturating_add(additional).saturating_mul(size_of::<T>());
     check(bytes);
-    if fallibly(|| buffer.try_reserve(additional).is_err() && buffer.try_reserve_exact(additional).is_err()) {
-        out_of_memory(bytes);
+    if fallibly(|| buffer.try_reserve(additional)).is_ok() {
+        return;
+    }
+    // Doubling failed. Growing by just enough would mean system calls for each element from here on.
+    let mut spare = buffer.len() / 2;
+    while fallibly(|| buffer.try_reserve_exact(additional.saturating_add(spare))).is_err() {
+        if spare == 0 {
+            out_of_memory(bytes);
+        }
+        spare /= 2;
     }
 }
 
