@@ -1,11 +1,5 @@
 //! The `oxawk` command.
 #![no_main]
+#![warn(clippy::undocumented_unsafe_blocks)]
 
 mod cli;
-
-/// The system calls that only the command makes: the library leaves the process alone.
-mod sys {
-    pub mod allocator;
-    pub mod signal;
-    pub mod startup;
-}

@@ -5,7 +5,7 @@ use std::ffi::c_int;
 use awk_ext::{Awk, Extension, Result};
 
 use super::arguments::Lenient;
-use crate::sys::fd::c_string;
+use crate::sys::call::c_string;
 use crate::sys::standard_extensions as sys;
 
 awk_ext::extension! {

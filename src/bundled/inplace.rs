@@ -9,7 +9,8 @@ use std::{fs, io};
 use awk_ext::{Awk, Error, Result, State};
 
 use super::replacement::Replacement;
-use crate::sys::fd::{c_stdout, describe};
+use crate::sys::c_stdout;
+use crate::sys::call::describe;
 use crate::sys::standard_extensions::{redirect_stdout, take_stdout_error};
 
 awk_ext::extension! {

@@ -7,7 +7,8 @@ use awk_ext::{Awk, Error, Result};
 use super::arguments::Lenient;
 use super::guarded::guarded;
 use crate::guard;
-use crate::sys::fd::{CANCEL_INTERVAL, c_string};
+use crate::sys::call::c_string;
+use crate::sys::fd::CANCEL_INTERVAL;
 use crate::sys::standard_extensions as sys;
 
 awk_ext::extension! {

@@ -4,7 +4,7 @@ use awk::{Dialect, Error, Lint, Locale, Options, Permissions, Source};
 
 use super::getopt::{Flag, Item, Scanner, Spec, split_at_equals};
 use super::report::{Failure, Reporter};
-use crate::sys::startup;
+use super::sys::startup;
 
 const PROFILE_FILE: &[u8] = b"awkprof.out";
 const VARIABLES_FILE: &[u8] = b"awkvars.out";

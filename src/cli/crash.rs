@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::report::{FATAL_STATUS, Reporter};
-use crate::sys::{signal, startup};
+use super::sys::{signal, startup};
 
 /// How long saving the output may take in a process whose heap may be damaged.
 const FLUSH_SECONDS: u32 = 2;

@@ -6,6 +6,7 @@ mod getopt;
 mod output;
 mod report;
 mod run;
+mod sys;
 
 pub use crash::out_of_memory;
 

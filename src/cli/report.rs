@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use awk::{Error, ErrorKind};
 
-use crate::sys::signal;
+use super::sys::signal;
 
 /// The status for a mistake in the command line or the program text.
 const ERROR_STATUS: i32 = 1;

@@ -9,7 +9,7 @@ use awk::{Error, ErrorKind, Input, Interpreter, Output, Program, Result};
 use super::arguments::Arguments;
 use super::output::OutputFile;
 use super::report::{Reporter, status_after};
-use crate::sys::{signal, startup};
+use super::sys::{signal, startup};
 
 /// An interpreter with its streams, operands and assignments in place.
 pub fn prepare(arguments: &Arguments, reporter: &Reporter) -> Result<&'static mut Interpreter> {

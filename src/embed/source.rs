@@ -78,7 +78,10 @@ impl Resolver for Finder<'_> {
         };
         let unreadable = |error: io::Error| {
             let is_mistake_in_program = from_program || error.kind() == io::ErrorKind::IsADirectory;
-            failure(if is_mistake_in_program { ErrorKind::Syntax } else { ErrorKind::Fatal }, sys::fd::describe(&error))
+            failure(
+                if is_mistake_in_program { ErrorKind::Syntax } else { ErrorKind::Fatal },
+                sys::call::describe(&error),
+            )
         };
         let file = |(identity, text)| SourceFile { name: (*shown_name).into(), identity, text };
         if name == b"-" && !from_program {

@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use crate::sys::fd::{Descriptor, Kind, c_stdout};
+use crate::sys::c_stdout;
+use crate::sys::fd::{Descriptor, Kind};
 
 /// How much output is gathered before it is written.
 const BUFFER_SIZE: usize = 64 << 10;

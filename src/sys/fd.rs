@@ -7,6 +7,8 @@ use std::mem::MaybeUninit;
 use std::os::fd::{FromRawFd, IntoRawFd, OwnedFd, RawFd};
 use std::time::{Duration, Instant};
 
+use super::call::{c_string, checked, uninterrupted};
+use super::signal_mask::{SignalsHeld, sigpipe_is_ignored};
 use crate::guard;
 
 /// How long a blocked run goes without checking whether it has been cancelled.
@@ -49,26 +51,6 @@ pub struct Descriptor {
     kind: OnceCell<Kind>,
     /// Whether a write could raise `SIGPIPE`, once that is known.
     signals: OnceCell<bool>,
-}
-
-/// The result of a call that returns a negative number and sets `errno` when it fails.
-pub fn checked<T: Default + PartialOrd>(result: T) -> io::Result<T> {
-    if result < T::default() { Err(io::Error::last_os_error()) } else { Ok(result) }
-}
-
-/// Repeats `call` for as long as a signal interrupts it.
-pub fn uninterrupted<T>(mut call: impl FnMut() -> io::Result<T>) -> io::Result<T> {
-    loop {
-        match call() {
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => guard::poll(),
-            result => return result,
-        }
-    }
-}
-
-/// `text` up to its first NUL, which is all that the system would see.
-pub fn c_string(text: &[u8]) -> CString {
-    CString::new(&text[..memchr::memchr(0, text).unwrap_or(text.len())]).unwrap_or_default()
 }
 
 impl From<OwnedFd> for Descriptor {
@@ -282,78 +264,5 @@ pub fn sleep(mut time: Duration) {
         guard::poll();
         std::thread::sleep(time.min(CANCEL_INTERVAL));
         time = time.saturating_sub(CANCEL_INTERVAL);
-    }
-}
-
-fn sigpipe_is_ignored() -> bool {
-    let mut action = MaybeUninit::<libc::sigaction>::zeroed();
-    // SAFETY: with no new action this only reads the current one, into a struct that is valid when zeroed.
-    unsafe {
-        libc::sigaction(libc::SIGPIPE, std::ptr::null(), action.as_mut_ptr());
-        action.assume_init().sa_sigaction == libc::SIG_IGN
-    }
-}
-
-/// While this lives, some signals are held back on this thread. Those that arrive are discarded.
-pub struct SignalsHeld {
-    signals: &'static [c_int],
-    previous: libc::sigset_t,
-}
-
-fn signal_set(signals: &[c_int]) -> libc::sigset_t {
-    // SAFETY: a zeroed set is valid, and every pointer is to it.
-    unsafe {
-        let mut set = std::mem::zeroed();
-        libc::sigemptyset(&mut set);
-        signals.iter().for_each(|&signal| _ = libc::sigaddset(&mut set, signal));
-        set
-    }
-}
-
-impl SignalsHeld {
-    pub fn new(signals: &'static [c_int]) -> SignalsHeld {
-        let mut previous = signal_set(&[]);
-        // SAFETY: both pointers are to valid sets.
-        unsafe { libc::pthread_sigmask(libc::SIG_BLOCK, &signal_set(signals), &mut previous) };
-        SignalsHeld { signals, previous }
-    }
-}
-
-impl Drop for SignalsHeld {
-    fn drop(&mut self) {
-        let at_once = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-        // SAFETY: every pointer is to a valid set or time, or is an allowed null.
-        unsafe {
-            for &signal in self.signals.iter().filter(|&&signal| libc::sigismember(&self.previous, signal) == 0) {
-                libc::sigtimedwait(&signal_set(&[signal]), std::ptr::null_mut(), &at_once);
-            }
-            libc::pthread_sigmask(libc::SIG_SETMASK, &self.previous, std::ptr::null_mut());
-        }
-    }
-}
-
-/// The system's words for an error, without Rust's "(os error N)".
-pub fn describe(error: &io::Error) -> String {
-    let text = error.to_string();
-    text.rsplit_once(" (os error").map_or(text.as_str(), |(words, _)| words).to_owned()
-}
-
-/// The C library's buffered standard output, which extensions write to.
-pub mod c_stdout {
-    use super::*;
-
-    unsafe extern "C" {
-        static stdout: *mut libc::FILE;
-    }
-
-    pub fn write_all(bytes: &[u8]) -> io::Result<()> {
-        // SAFETY: `stdout` is always a valid stream, and `bytes` is readable for its length.
-        let written = unsafe { libc::fwrite(bytes.as_ptr().cast(), 1, bytes.len(), stdout) };
-        if written == bytes.len() { Ok(()) } else { Err(io::Error::last_os_error()) }
-    }
-
-    pub fn flush() -> io::Result<()> {
-        // SAFETY: `stdout` is always a valid stream.
-        checked(unsafe { libc::fflush(stdout) }).map(drop)
     }
 }

@@ -4,7 +4,7 @@
 use std::ffi::{CStr, CString, c_char, c_int, c_ulong};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::fd::c_string;
+use super::call::c_string;
 
 unsafe extern "C" {
     fn bindtextdomain(domain: *const c_char, folder: *const c_char) -> *const c_char;

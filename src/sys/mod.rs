@@ -1,5 +1,7 @@
-//! Safe wrappers over libc, one file per topic. Other layers reach libc only through these.
+//! Safe wrappers over libc, one file per topic. Outside `host/` and `capi/`, the library calls libc only through these.
 
+pub mod c_stdout;
+pub mod call;
 pub mod directory;
 pub mod fd;
 pub mod gettext;
@@ -10,5 +12,6 @@ pub mod memory;
 pub mod net;
 pub mod process;
 pub mod pty;
+pub mod signal_mask;
 pub mod standard_extensions;
 pub mod time;

@@ -4,7 +4,8 @@ use std::ffi::{CStr, c_int};
 use std::io;
 use std::ptr::{null, null_mut};
 
-use super::fd::{Descriptor, Patience, c_string, checked, uninterrupted};
+use super::call::{c_string, checked, uninterrupted};
+use super::fd::{Descriptor, Patience};
 
 /// The parts of `/inet[46]/PROTOCOL/LOCAL-PORT/REMOTE-HOST/REMOTE-PORT`.
 #[derive(Debug, PartialEq, Eq)]

@@ -8,7 +8,8 @@ use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{self, Command, ExitStatus, Stdio};
 use std::time::Duration;
 
-use super::fd::{CANCEL_INTERVAL, Descriptor, c_string, sleep};
+use super::call::c_string;
+use super::fd::{CANCEL_INTERVAL, Descriptor, sleep};
 
 const SHELL: &str = "/bin/sh";
 

@@ -3,7 +3,8 @@
 use std::ffi::CStr;
 use std::io;
 
-use super::fd::{Access, Descriptor, checked};
+use super::call::checked;
+use super::fd::{Access, Descriptor};
 
 const END_OF_FILE: u8 = 4;
 

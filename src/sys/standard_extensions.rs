@@ -8,7 +8,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::time::Duration;
 
-use super::fd::{c_string, checked};
+use super::call::{c_string, checked};
 
 unsafe extern "C" {
     static stdout: *mut libc::FILE;

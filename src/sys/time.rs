@@ -6,7 +6,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use tz::{LocalTimeType, TimeZone, TimeZoneSettings};
 
-use super::fd::c_string;
+use super::call::c_string;
 use crate::guard;
 
 const HOUR: i64 = 60 * 60;

@@ -3,7 +3,7 @@
 use super::Vm;
 use crate::compile::{Reg, Special};
 use crate::error::{Result, fatal};
-use crate::io::Field;
+use crate::io::{Field, Record};
 use crate::value::{Kind, Value, truncate};
 
 /// Only a heap string remembers where its characters are. So a long field that is read again and again
@@ -162,5 +162,16 @@ impl Vm {
         }
         self.long_field.forget();
         self.record.set_field_count(count as usize)
+    }
+}
+
+/// Copies the fields of a record that has just been split into `elements`, from `$1` on.
+#[inline(always)]
+pub(super) fn copy_fields(record: &mut Record<Value>, elements: &mut [Value]) {
+    for (index, element) in elements.iter_mut().enumerate() {
+        if let Field::Input(field) = record.field(index + 1) {
+            // SAFETY: a record pads its slices, and `assign` copies borrowed text.
+            element.assign(&unsafe { Value::field(field) });
+        }
     }
 }

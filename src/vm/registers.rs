@@ -2,7 +2,7 @@
 //!
 //! Each function has registers of its own at a fixed place, and a call sets the old contents aside on
 //! a heap stack. An operand is then one offset from one base, whatever it names. Access is unchecked,
-//! since a check on each operand makes arithmetic loops about a third slower.
+//! since the compiler has placed every register, and a check would add a branch to each operand.
 
 use std::ptr::NonNull;
 

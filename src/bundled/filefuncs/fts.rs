@@ -12,7 +12,7 @@ use awk_ext::{Array, Awk, Extension, Result};
 use super::status;
 use crate::bundled::arguments::{Lenient, invalid};
 use crate::guard;
-use crate::sys::fd::describe;
+use crate::sys::call::describe;
 
 const COMFOLLOW: u32 = 1;
 const LOGICAL: u32 = 2;

@@ -17,7 +17,7 @@ use self::format::{Element, FLOAT_BASE, HEADER, Parser, Stored};
 use super::arguments::Lenient;
 use super::guarded::guarded;
 use super::replacement::Replacement;
-use crate::sys::fd::c_string;
+use crate::sys::call::c_string;
 use crate::sys::gmp::{Float, FloatFormat, float_notation};
 use crate::value::big::BigContext;
 

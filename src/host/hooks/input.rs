@@ -10,7 +10,7 @@ use awk_ext::sys::{INVALID_HANDLE, awk_fieldwidth_info_t, awk_fieldwidth_info_t_
 use crate::guard;
 use crate::host::door::Door;
 use crate::io::{Width, Widths};
-use crate::sys::fd::{c_string, checked};
+use crate::sys::call::{c_string, checked};
 use crate::vm::Vm;
 use crate::vm::streams::{HookResult, InputHook, ParsedRecord};
 

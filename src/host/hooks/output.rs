@@ -10,7 +10,8 @@ use libc::FILE;
 
 use crate::error::{Error, Result, fatal};
 use crate::host::door::Door;
-use crate::sys::fd::{Descriptor, c_string, describe};
+use crate::sys::call::{c_string, describe};
+use crate::sys::fd::Descriptor;
 use crate::vm::Vm;
 use crate::vm::streams::{HookResult, OutputHook};
 

@@ -180,6 +180,6 @@ impl Parser<'_> {
     }
 }
 
-fn mixed_arguments() -> crate::Error {
+fn mixed_arguments() -> crate::error::Error {
     fatal!("must use `count$' on all formats or none")
 }

@@ -112,6 +112,6 @@ impl Vm {
 }
 
 #[cold]
-fn too_few_arguments(function: Builtin) -> crate::Error {
+fn too_few_arguments(function: Builtin) -> crate::error::Error {
     fatal!("{}: called with less than two arguments", function.name())
 }

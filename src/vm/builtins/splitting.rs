@@ -3,11 +3,12 @@
 use super::matching::matcher;
 use crate::compile::{Reg, Special};
 use crate::error::{Result, Severity, fatal};
-use crate::io::{self, Delimiter, Field, FieldSplitter, Piece, Record};
+use crate::io::{self, Delimiter, FieldSplitter, Piece, Record};
 use crate::regex::Dialect;
 use crate::syntax::Builtin;
 use crate::value::{ArrayRef, Key, Kind, Value};
 use crate::vm::Vm;
+use crate::vm::fields::copy_fields;
 
 /// A string up to this long is copied into a record, whose vector scanners split it about twice as fast.
 const LONGEST_COPIED: usize = 64 << 10;
@@ -46,12 +47,7 @@ impl Vm {
         {
             let record = self.split_record.get_or_insert_with(|| Box::new(Record::new(FieldSplitter::Blanks)));
             let elements = fields.refill(record.split_text(text, splitter));
-            for (index, element) in elements.iter_mut().enumerate() {
-                if let Field::Input(field) = record.field(index + 1) {
-                    // SAFETY: a record pads its slices, and `assign` copies borrowed text.
-                    element.assign(&unsafe { Value::field(field) });
-                }
-            }
+            copy_fields(record, elements);
             return Ok(elements.len());
         }
         fields.clear();

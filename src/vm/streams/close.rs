@@ -8,7 +8,8 @@ use crate::compile::Reg;
 use crate::error::{Result, Severity, fatal, shown};
 use crate::guard;
 use crate::regex::Dialect;
-use crate::sys::fd::{Descriptor, describe};
+use crate::sys::call::describe;
+use crate::sys::fd::Descriptor;
 use crate::sys::{net, pty};
 use crate::vm::{Phase, Vm};
 

@@ -11,9 +11,10 @@ use crate::compile::{Reg, Special};
 use crate::error::{Error, ErrorKind, Result};
 use crate::guard;
 use crate::regex::Dialect;
-use crate::sys::fd::{Descriptor, Patience, SignalsHeld};
+use crate::sys::fd::{Descriptor, Patience};
 use crate::sys::process::{Child, Shell, Status};
 use crate::sys::pty;
+use crate::sys::signal_mask::SignalsHeld;
 use crate::vm::Vm;
 
 /// A running command.

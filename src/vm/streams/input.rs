@@ -9,7 +9,8 @@ use crate::compile::{InputSource, Reg, Special};
 use crate::error::{Result, Severity, fatal, shown};
 use crate::guard;
 use crate::io::{Found, Next, RecordReader, RecordSeparator};
-use crate::sys::fd::{Descriptor, Kind, Patience, describe};
+use crate::sys::call::describe;
+use crate::sys::fd::{Descriptor, Kind, Patience};
 use crate::value::{self, Value};
 use crate::vm::Vm;
 

@@ -10,7 +10,7 @@ use crate::error::{Error, ErrorKind, Result, Severity, fatal, shown};
 use crate::guard;
 use crate::io::{Next, RecordSeparator};
 use crate::regex::Dialect;
-use crate::sys::fd::describe;
+use crate::sys::call::describe;
 use crate::sys::net::Endpoint;
 use crate::value::{Key, Value};
 use crate::vm::Vm;

@@ -68,9 +68,9 @@ impl OutputId {
 /// Why a read has not finished. The VM deals with it and then makes the same call again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pause {
-    /// Run the `BEGINFILE` rules. Only if `Program::has_begin_file`.
+    /// Run the `BEGINFILE` rules. A program that has none never pauses for them.
     BeginFile,
-    /// Run the `ENDFILE` rules. Only if `Program::has_end_file`.
+    /// Run the `ENDFILE` rules, likewise.
     EndFile,
     /// Pushed input has run dry.
     NeedInput,

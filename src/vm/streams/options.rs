@@ -6,7 +6,8 @@ use std::os::unix::ffi::{OsStrExt, OsStringExt};
 
 use crate::compile::Special;
 use crate::error::shown;
-use crate::sys::fd::{Patience, describe};
+use crate::sys::call::describe;
+use crate::sys::fd::Patience;
 use crate::value::Value;
 use crate::vm::Vm;
 

@@ -9,7 +9,9 @@ use crate::compile::Reg;
 use crate::error::{Error, ErrorKind, Result, Severity, fatal, shown};
 use crate::io::{Sink, Writer};
 use crate::syntax::ast::Redirect;
-use crate::sys::fd::{Access, Descriptor, SignalsHeld, describe};
+use crate::sys::call::describe;
+use crate::sys::fd::{Access, Descriptor};
+use crate::sys::signal_mask::SignalsHeld;
 use crate::vm::Vm;
 
 /// A pipe is flushed after every `print` until it has had this many. From then on its output is

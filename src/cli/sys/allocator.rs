@@ -57,6 +57,7 @@ fn give_up_reserve(size: usize) -> bool {
 
 // SAFETY: every call goes to the system's allocator, with the caller's own arguments. A failed call
 // changes nothing, so it may be repeated.
+#[expect(clippy::undocumented_unsafe_blocks, reason = "all have the one reason above")]
 unsafe impl GlobalAlloc for WithReserve {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
