@@ -146,7 +146,7 @@ impl<'a> Context<'a> {
 
     /// The name of a variable or function as the VM knows it.
     pub(super) fn checked_name<'n>(&self, name: &'n str) -> Result<&'n str> {
-        let name = name.strip_prefix("awk::").unwrap_or(name);
+        let name = syntax::canonical_name(name);
         let dialect = self.vm.program().options.dialect;
         let is_name = |part: &str| syntax::is_identifier(part.as_bytes()) && !syntax::is_reserved(part, dialect);
         if name.splitn(2, "::").all(is_name) { Ok(name) } else { Err(misuse(format!("`{name}' is not a legal name"))) }

@@ -50,7 +50,7 @@ enum Stage {
 pub struct Canceller(Arc<AtomicBool>);
 
 impl Canceller {
-    /// Makes the interpreter stop with [`ErrorKind::Cancelled`](crate::ErrorKind::Cancelled), now or when it
+    /// Makes the interpreter stop with [`ErrorKind::Cancelled`], now or when it
     /// next runs. It is safe in a signal handler.
     pub fn cancel(&self) {
         self.0.store(true, Ordering::Relaxed);

@@ -23,7 +23,7 @@ pub use parser::parse;
 pub use printer::{call_stack, pretty_print, profile};
 pub use source::{COMMAND_LINE, Input, Pos, Resolver, SourceFile, SourceMap};
 pub use template::gettext_template;
-pub use token::{is_identifier, is_reserved};
+pub use token::{canonical_name, is_identifier, is_reserved};
 
 pub use crate::regex::Dialect;
 use crate::text::Locale;

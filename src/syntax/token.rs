@@ -152,6 +152,11 @@ pub fn is_identifier(text: &[u8]) -> bool {
     text.first().is_some_and(|&first| starts_name(first)) && text.iter().all(|&byte| continues_name(byte))
 }
 
+/// A name as the tables hold it, which is without a leading `awk::`.
+pub fn canonical_name(name: &str) -> &str {
+    name.strip_prefix("awk::").unwrap_or(name)
+}
+
 /// Whether a name is in the `awk` namespace wherever it is written.
 pub fn is_all_upper_case(name: &str) -> bool {
     name.bytes().all(|byte| byte.is_ascii_uppercase())

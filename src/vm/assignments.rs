@@ -18,7 +18,7 @@ impl Vm {
 
     /// Assigns as `-v` does: escapes are decoded, `@/text/` is a typed regex, and a number is a strnum.
     pub fn assign_argument(&mut self, name: &str, text: &[u8]) -> Result<()> {
-        let (name, dialect) = (name.strip_prefix("awk::").unwrap_or(name), self.dialect());
+        let (name, dialect) = (syntax::canonical_name(name), self.dialect());
         if name.contains("::") && dialect != Dialect::Gawk {
             return Err(fatal!("`{name}' is not a legal variable name: namespaces are a gawk extension"));
         }

@@ -8,7 +8,7 @@ use super::{NativeFunction, Vm};
 use crate::compile::{DISCARD, Function, Program, Reg, Window};
 use crate::error::{Error, ErrorKind, Result, Severity, fatal, shown};
 use crate::guard;
-use crate::syntax::Builtin;
+use crate::syntax::{Builtin, canonical_name};
 use crate::value::{Kind, Value};
 
 /// How deeply awk functions may call each other, unless the run sets its own limit.
@@ -143,7 +143,7 @@ impl Vm {
 
     /// The function with this name, which may start with `awk::`.
     pub fn callee(&self, name: &str) -> Option<Callee> {
-        let name = name.strip_prefix("awk::").unwrap_or(name);
+        let name = canonical_name(name);
         let user = self.program.function(name).map(Callee::User);
         let builtin = || self.program.builtin(name).map(Callee::Builtin);
         user.or_else(builtin).or_else(|| self.native_function(name).map(Callee::Native))

@@ -7,6 +7,7 @@ use super::{Global, Vm};
 use crate::compile::{Element, Reg, Special, SymbolAccess};
 use crate::error::{Result, fatal, shown};
 use crate::syntax::Builtin;
+use crate::syntax::canonical_name;
 use crate::value::{Array, ArrayCell, Value};
 
 impl Vm {
@@ -66,8 +67,7 @@ impl Vm {
     fn access_variable(&mut self, access: SymbolAccess, element: Element) -> Result<()> {
         let name = self.string(element.key)?;
         let name = shown(name.bytes());
-        let global =
-            self.find_global(name.strip_prefix("awk::").unwrap_or(&name)).filter(|&global| Vm::is_listed(global));
+        let global = self.find_global(canonical_name(&name)).filter(|&global| Vm::is_listed(global));
         match (global, access) {
             (None, SymbolAccess::Read) => Err(self.no_such_symbol(Special::Symtab, element.key)),
             (None, _) => Err(fatal!("cannot assign to arbitrary elements of SYMTAB")),

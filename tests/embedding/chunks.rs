@@ -3,7 +3,6 @@
 use awk::{Interpreter, Options, Program};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use proptest::test_runner::{Config, RngSeed};
 
 /// Values of `RS`, and `--csv` as `None`.
 const SEPARATORS: &[Option<&str>] =
@@ -24,7 +23,7 @@ const RULES: &[&str] = &[
 const PIECES: &[&str] = &["a", "b", "ab", " ", "\n", "\n\n", "\r\n", ";", ",", "\"", "é", "\u{feff}", "\0"];
 
 proptest! {
-    #![proptest_config(Config { cases: 3000, rng_seed: RngSeed::Fixed(6), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(crate::common::testing::seeded(3000))]
 
     #[test]
     fn chunks_do_not_matter(
