@@ -57,8 +57,7 @@ impl Vm {
             warning.input_position = self.input_position();
             match &mut self.config.diagnostics {
                 Some(report) => report(&warning),
-                // A warning that cannot be written has nowhere else to go.
-                None => _ = self.write_diagnostic(format!("{warning}\n").as_bytes()),
+                None => self.write_diagnostic(format!("{warning}\n").as_bytes())?,
             }
         }
         Ok(())

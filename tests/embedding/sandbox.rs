@@ -79,6 +79,7 @@ fn each_limit_stops_what_it_counts() {
         ),
         (Limit::CallDepth, "function f(n) { if (n) f(n - 1) } BEGIN { f(100001) }"),
         (Limit::Output, "BEGIN { while (1) print }"),
+        (Limit::Output, r#"BEGIN { while (n++ < 5000) fflush("not open") }"#),
         (Limit::Output, r#"BEGIN { while (1) printf "x" > "/dev/null" }"#),
     ];
     for (limit, source) in runaways {

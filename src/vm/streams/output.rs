@@ -198,7 +198,7 @@ impl Vm {
     }
 
     /// Enforces the output limit. The output up to the limit is kept.
-    fn count_output(&mut self, id: OutputId) -> Result<()> {
+    pub(super) fn count_output(&mut self, id: OutputId) -> Result<()> {
         let Some(limit) = self.config.limits.output else { return Ok(()) };
         let before = self.streams.printed;
         let output = self.streams.output(id);

@@ -1,10 +1,11 @@
 //! The three standard streams, which a library's caller may replace, and the names that stand for descriptors.
 
 use std::collections::VecDeque;
-use std::io::{self, Read};
+use std::io::Read;
 use std::os::fd::RawFd;
 
 use super::OutputId;
+use crate::error::Result;
 use crate::guard;
 use crate::io::Sink;
 use crate::regex::Dialect;
@@ -79,11 +80,13 @@ impl Vm {
     }
 
     /// Writes a diagnostic to standard error, after whatever the program has printed to standard output.
-    pub fn write_diagnostic(&mut self, text: &[u8]) -> io::Result<()> {
+    pub fn write_diagnostic(&mut self, text: &[u8]) -> Result<()> {
         self.flush_before_diagnostic();
-        let writer = &mut self.streams.stderr.writer;
-        guard::append(writer.buffer(), text);
-        writer.flush()
+        guard::append(self.streams.stderr.writer.buffer(), text);
+        let counted = self.count_output(OutputId::ERROR);
+        // A diagnostic that cannot be written has nowhere else to go.
+        _ = self.streams.stderr.writer.flush();
+        counted
     }
 
     /// Keeps output and diagnostics in order when they go to the same place.
