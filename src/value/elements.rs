@@ -13,6 +13,8 @@ use crate::guard;
 const SPARSEST: usize = 4;
 /// A gap this short never counts as sparse.
 const SMALL_GAP: usize = 8;
+/// Deletions may leave one element in this many slots before the vector is given up.
+const EMPTIEST: usize = 256;
 
 #[derive(Default)]
 pub struct Array {
@@ -182,6 +184,19 @@ impl Array {
         true
     }
 
+    /// Moves the few elements left in the vector to the table, so that loops need not pass over the gaps.
+    #[cold]
+    fn scatter(&mut self) {
+        for (slot, key) in self.dense.iter_mut().zip(self.base as usize..).filter(|(slot, _)| !slot.is_absent()) {
+            let key = Key::index(key);
+            let vacancy = self.table.position(&key).expect_err("a key is in only one place");
+            let moved = self.table.push(&key, vacancy);
+            *moved = std::mem::replace(slot, Value::ABSENT);
+            self.dense_count -= 1;
+        }
+        self.dense.clear();
+    }
+
     /// Sets an element, whatever it held before.
     #[inline]
     pub fn insert(&mut self, key: &Key, value: Value) {
@@ -256,6 +271,8 @@ impl Array {
             let value = std::mem::replace(&mut self.dense[position], Value::ABSENT);
             if self.dense_count == 0 || self.dense.len() <= SPARSEST * self.dense_count {
                 while self.dense.pop_if(|last| last.is_absent()).is_some() {}
+            } else if self.dense.len() > EMPTIEST * (self.dense_count + SMALL_GAP) && self.named_count == 0 {
+                self.scatter();
             }
             value
         } else if let Some(value) = self.table.remove(key) {
@@ -399,6 +416,17 @@ mod tests {
         let mut array = Array::default();
         keys.iter().for_each(|key| array.set(key, Value::EMPTY));
         assert_eq!(keys_of(&array), keys);
+    }
+
+    #[test]
+    fn deleting_most_elements_leaves_no_long_gaps() {
+        let mut array = Array::default();
+        (0..100_000).for_each(|key| array.insert(&Key::index(key), Value::number(key as f64)));
+        (0..100_000).filter(|key| key % 40_000 != 7).for_each(|key| assert!(array.remove(&Key::index(key))));
+        array.insert(&Key::index(8), Value::EMPTY);
+        assert!(array.dense.len() < 100);
+        assert_eq!(keys_of(&array), ["7", "8", "40007", "80007"]);
+        assert_eq!(array.named("40007").and_then(Value::as_number), Some(40_007.0));
     }
 
     #[test]
