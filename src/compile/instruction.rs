@@ -97,6 +97,8 @@ pub enum SymbolAccess {
     Write,
     /// After the element was written.
     Written,
+    /// Before `in` asks whether the element exists.
+    Test,
     /// Before the whole array is read.
     ReadAll,
     /// Before anything is deleted.

@@ -56,7 +56,7 @@ impl Vm {
         match (access, table) {
             (SymbolAccess::Delete, _) => Err(fatal!("`delete' is not allowed with {}", table.name())),
             (SymbolAccess::ReadAll, Special::Symtab) => self.refresh_symtab(),
-            (SymbolAccess::ReadAll, _) => Ok(()),
+            (SymbolAccess::ReadAll, _) | (SymbolAccess::Test, Special::Functab) => Ok(()),
             (_, Special::Symtab) => self.access_variable(access, Element { array, key }),
             (SymbolAccess::Read, _) if self.has_element(Element { array, key })? => Ok(()),
             (SymbolAccess::Read, _) => Err(self.no_such_symbol(table, key)),
@@ -69,6 +69,7 @@ impl Vm {
         let name = shown(name.bytes());
         let global = self.find_global(canonical_name(&name)).filter(|&global| Vm::is_listed(global));
         match (global, access) {
+            (None, SymbolAccess::Test) => Ok(()),
             (None, SymbolAccess::Read) => Err(self.no_such_symbol(Special::Symtab, element.key)),
             (None, _) => Err(fatal!("cannot assign to arbitrary elements of SYMTAB")),
             (Some(global), SymbolAccess::Written) => {

@@ -43,7 +43,7 @@ impl Emitter<'_> {
             ExprKind::In(key, path) => {
                 let key = self.operand(*key, self.effects(path.keys.iter().copied()));
                 let array = self.array(path);
-                self.watch_symbols(SymbolAccess::ReadAll, Element { array, key });
+                self.watch_symbols(SymbolAccess::Test, Element { array, key });
                 self.code.jump(target, |offset| Instruction::JumpIfIn(Test { left: key, right: array, offset, when }));
             }
             _ => match self.constant_number(id) {

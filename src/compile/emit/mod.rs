@@ -10,6 +10,8 @@ mod expr;
 mod places;
 mod stmt;
 
+use std::collections::BTreeSet;
+
 use foldhash::HashMap;
 
 use super::instruction::{Instruction, Reg};
@@ -58,6 +60,8 @@ struct Frame {
     free: usize,
     /// The highest `free` at any instruction that can run this function again.
     live_across_calls: usize,
+    /// The temporaries that elements have been read into.
+    element_copies: BTreeSet<Reg>,
     enclosing: Vec<stmt::Enclosing>,
     is_main_rule: bool,
 }

@@ -9,6 +9,9 @@ use crate::compile::ir::{ArrayPath, Effects, ExprId, ExprKind, Place, VariableId
 use crate::compile::special::{DISCARD, Special};
 use crate::syntax::ast::{Arithmetic, Comparison};
 
+/// Keeps one huge expression from making every later append long.
+const MAX_RELEASED: usize = 4;
+
 /// A place whose subscripts or field number have been evaluated.
 #[derive(Clone, Copy)]
 pub(super) enum Resolved {
@@ -82,6 +85,9 @@ impl Emitter<'_> {
             Resolved::Field(index) => Instruction::OwnedField { dst, index },
             Resolved::Element(element) => {
                 self.watch_symbols(SymbolAccess::Read, element);
+                if self.is_temporary(dst) {
+                    self.frame.element_copies.insert(dst);
+                }
                 Instruction::GetElement { dst, element }
             }
         };
@@ -151,10 +157,19 @@ impl Emitter<'_> {
                 self.evaluate(value, self.home(variable));
                 self.home(variable)
             }
-            (Place::Element(path, key), ExprKind::Concat(parts))
-                if result.is_none() && matches!(self.nodes.expr(parts[0]).kind, ExprKind::Load(Place::Element(..))) =>
-            {
+            (Place::Element(path, key), ExprKind::Concat(parts)) if result.is_none() && self.extends_element(value) => {
                 return self.extend_element(path, *key, parts, later);
+            }
+            // As in `a[k] = k in a ? a[k] "," x : x`. Each arm repeats the target's code, so there must be few.
+            (Place::Element(..), &ExprKind::Conditional(ref arms, otherwise))
+                if let [(_, then)] = arms[..]
+                    && result.is_none()
+                    && later == Effects::None
+                    && (self.extends_element(then) || self.extends_element(otherwise)) =>
+            {
+                return self.choose(arms, otherwise, |emitter, arm| {
+                    emitter.scoped(emitter.code.pos, |emitter| emitter.assign(place, arm, None))
+                });
             }
             // Assigning a field or `NF` would pull the text from under a borrowed result.
             _ if result.is_some() => self.operand(value, Effects::Anything),
@@ -165,6 +180,12 @@ impl Emitter<'_> {
         result.inspect(|&dst| self.copy(dst, src));
     }
 
+    fn extends_element(&self, value: ExprId) -> bool {
+        let starts_with_element =
+            |parts: &[ExprId]| matches!(self.nodes.expr(parts[0]).kind, ExprKind::Load(Place::Element(..)));
+        matches!(&self.nodes.expr(value).kind, ExprKind::Concat(parts) if starts_with_element(parts))
+    }
+
     /// `element = element more...`, in time that does not grow with the element.
     fn extend_element(&mut self, path: &ArrayPath, key: ExprId, parts: &[ExprId], later: Effects) {
         let head = self.computed(parts[0]);
@@ -172,11 +193,16 @@ impl Emitter<'_> {
             [only] => self.operand(only, later),
             ref several => {
                 let joined = self.temporary();
-                self.concatenate(several, joined);
+                self.scoped(self.code.pos, |emitter| emitter.concatenate(several, joined));
                 joined
             }
         };
         let element = self.element(path, key, Effects::None);
+        // A copy that a test of the element has left behind would keep it from growing in place.
+        let free = Reg::at(self.frame.free);
+        for &dst in self.frame.element_copies.range(free..).take(MAX_RELEASED) {
+            self.code.emit(Instruction::Release { dst });
+        }
         self.change_element(element, Instruction::ExtendElement { head, tail, element });
     }
 
