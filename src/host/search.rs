@@ -52,9 +52,15 @@ impl SearchPath {
 
     /// Makefiles add a folder to the default and pass that on. The default then still means what it did.
     fn chosen_folders(&self) -> Vec<PathBuf> {
-        let folders = self.user_folders();
-        let default = if self.setting.is_some() && folders.len() > 1 { self.shown_folders() } else { vec![] };
-        folders.strip_suffix(&default[..]).filter(|_| default.len() > 1).map_or_else(|| folders.clone(), <[_]>::to_vec)
+        let mut folders = self.user_folders();
+        if folders.len() > 1 {
+            // A default of one folder cannot be told from a user who names that folder.
+            let default = self.shown_folders();
+            if default.len() > 1 && folders.ends_with(&default) {
+                folders.truncate(folders.len() - default.len());
+            }
+        }
+        folders
     }
 
     /// The file for a name in the folders where distributions and gawk's `make install` put theirs.

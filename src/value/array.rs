@@ -155,7 +155,12 @@ impl Value {
     }
 
     /// Uses this variable as an array, which an untyped one becomes. A scalar gives `None`.
+    #[inline]
     pub fn use_as_array(&mut self) -> Option<ArrayRef> {
+        self.to_settled_array().or_else(|| self.become_array())
+    }
+
+    fn become_array(&mut self) -> Option<ArrayRef> {
         if self.kind() == Kind::Untyped {
             *self = Value::array(ArrayRef::new());
         }

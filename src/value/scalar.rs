@@ -330,7 +330,7 @@ impl Value {
     }
 
     #[inline]
-    pub fn to_settled_array(&self) -> Option<ArrayRef> {
+    pub(super) fn to_settled_array(&self) -> Option<ArrayRef> {
         self.shared_as(Kind::Array).map(|array| ArrayRef(Rc::clone(&array)))
     }
 

@@ -180,10 +180,7 @@ impl Vm {
 
     #[inline(never)]
     pub(super) fn subarray(&mut self, dst: Reg, element: Element) -> Result<()> {
-        let found = self.with_element(element, |array, key, _| {
-            let slot = array.entry(key);
-            slot.to_settled_array().or_else(|| slot.use_as_array())
-        })?;
+        let found = self.with_element(element, |array, key, _| array.entry(key).use_as_array())?;
         // The register is a temporary, so there is no variable to protect.
         *self.registers.get_mut(dst) =
             Value::array(found.ok_or_else(|| scalar_as_array(self.describe_element(element)))?);

@@ -94,8 +94,7 @@ impl Vm {
 
     /// Like [`Vm::array`], for a built-in function. `what` is like "split: second argument".
     pub(super) fn array_argument(&mut self, register: Reg, what: &str) -> Result<ArrayRef> {
-        let value = self.registers.get_mut(register);
-        value.to_settled_array().or_else(|| value.use_as_array()).ok_or_else(|| fatal!("{what} is not an array"))
+        self.registers.get_mut(register).use_as_array().ok_or_else(|| fatal!("{what} is not an array"))
     }
 
     /// The register, ready to be assigned a scalar. A variable that holds an array is an error.
